@@ -1,0 +1,55 @@
+"""Discrete-event simulation of millimetre-wave links between roadside stations and moving cars.
+
+The names in `__all__` are the public interface. Modules below this one are private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from des_v2x.errors import InputError
+from des_v2x.version import __version__
+
+if TYPE_CHECKING:
+    from des_v2x.scenario import Scenario, load_scenario
+    from des_v2x.sim.simulation import Simulation, simulate
+    from des_v2x.study.sweep import sweep
+    from des_v2x.study.validate import validate
+    from des_v2x.theory.predict import predict
+    from des_v2x.trace.run import Run, open_run
+
+__all__ = [
+    "InputError",
+    "Run",
+    "Scenario",
+    "Simulation",
+    "__version__",
+    "load_scenario",
+    "open_run",
+    "predict",
+    "simulate",
+    "sweep",
+    "validate",
+]
+
+# Imported on first use, so that the command line starts without NumPy or pandas.
+_HOMES = {
+    "Run": "trace.run",
+    "Scenario": "scenario",
+    "Simulation": "sim.simulation",
+    "load_scenario": "scenario",
+    "open_run": "trace.run",
+    "predict": "theory.predict",
+    "simulate": "sim.simulation",
+    "sweep": "study.sweep",
+    "validate": "study.validate",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'des_v2x' has no attribute {name!r}")
+    return getattr(import_module(f"des_v2x.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

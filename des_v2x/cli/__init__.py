@@ -1,0 +1,1 @@
+"""The des-v2x commands."""

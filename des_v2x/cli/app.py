@@ -1,0 +1,64 @@
+"""The `des-v2x` command: its subcommands, and how errors end it."""
+
+import io
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from des_v2x.cli.console import warn
+from des_v2x.errors import InputError
+from des_v2x.version import __version__
+
+COMMANDS = (
+    "run",
+    "new",
+    "events",
+    "export",
+    "handovers",
+    "plot",
+    "replay",
+    "theory",
+    "validate",
+    "reproduce",
+    "assumptions",
+    "sweep",
+    "optimize",
+)
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+for _name in COMMANDS:
+    try:
+        app.command(_name)(getattr(import_module(f"des_v2x.cli.{_name}"), _name))
+    except ModuleNotFoundError:
+        continue
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"des-v2x {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Simulate millimetre-wave links between roadside stations and moving cars. Start with: des-v2x run highway"""
+
+
+def main() -> None:
+    for output in (sys.stdout, sys.stderr):
+        if isinstance(output, io.TextIOWrapper):
+            output.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="des-v2x")
+    except InputError as error:
+        warn(f"Error: {error}")
+        sys.exit(2)
+    except OSError as error:
+        warn(f"Error: {error.filename or 'Output'}: {error.strerror or error}. Check the path and the free space.")
+        sys.exit(2)

@@ -1,0 +1,92 @@
+"""What commands print: results on standard output, progress and warnings on standard error."""
+
+import os
+import shlex
+import subprocess
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from des_v2x.escaping import for_terminal
+from des_v2x.files import to_json
+from des_v2x.progress import Progress
+
+METRIC_NAMES = {
+    "p_los": "Station in line of sight",
+    "p_cov": "Covered at the slot's start",
+    "p_nl": "Beam holds for the slot",
+    "p_c": "Connected for the whole slot",
+    "mean_rate_bps": "Link rate",
+    "throughput_bps": "Throughput per car",
+}
+
+
+def say(*lines: str) -> None:
+    """Print lines as plain text, whatever they hold."""
+    for line in lines or ("",):
+        print(for_terminal(line))
+
+
+def warn(message: str) -> None:
+    print(for_terminal(message), file=sys.stderr)
+
+
+def say_json(document: object) -> None:
+    print(to_json(document))
+
+
+def say_table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str = "") -> None:
+    """Aligned columns, never cut or wrapped. `align` holds an `r` for each column that is set to the right."""
+    from rich.cells import cell_len
+
+    lines = [[for_terminal(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    lines.insert(1, ["-" * width for width in widths])
+    for line in lines:
+        cells = []
+        for cell, width, side in zip(line, widths, align.ljust(len(widths)), strict=True):
+            padding = " " * (width - cell_len(cell))
+            cells.append(padding + cell if side == "r" else cell + padding)
+        print("  ".join(cells).rstrip())
+
+
+def format_metric(name: str, value: float | None) -> str:
+    """A probability as a percentage, a rate in the unit that suits it."""
+    if value is None:
+        return "n/a"
+    if not name.endswith("_bps"):
+        return f"{value:.1%}"
+    scale, unit = (1e9, "Gbit/s") if abs(value) >= 1e9 else (1e6, "Mbit/s") if abs(value) >= 1e6 else (1e3, "kbit/s")
+    return f"{value / scale:#.4g} {unit}"
+
+
+def quoted(word: str | os.PathLike[str]) -> str:
+    """A word of a command that we suggest, ready to paste."""
+    return subprocess.list2cmdline([word]) if os.name == "nt" else shlex.quote(os.fspath(word))
+
+
+@contextmanager
+def progress_bars() -> Iterator[Progress]:
+    """A bar on standard error for each task that is reported; the bars vanish at the end."""
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeRemainingColumn(),
+    )
+    bars = progress.Progress(
+        *columns, console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal
+    )
+    tasks: dict[str, progress.TaskID] = {}
+
+    def report(task: str, done: float, total: float) -> None:
+        if task not in tasks:
+            tasks[task] = bars.add_task(for_terminal(task))
+        bars.update(tasks[task], completed=done, total=total)
+
+    with bars:
+        yield report

@@ -1,0 +1,44 @@
+"""Arguments and flags that several commands share. Like every module of commands, it imports nothing heavy."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from des_v2x.scenario import Scenario
+
+OUTPUTS = Path("outputs")
+
+ScenarioName = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A preset (highway, paper-urban, paper-rural) or a TOML file.")
+]
+RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="The folder of a stored run.")]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="TABLE.KEY=VALUE", help="Change a key. Can be repeated.")
+]
+Seed = Annotated[int | None, typer.Option("--seed", help="The seed, in place of the scenario's.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+AsCsv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
+Vehicle = Annotated[list[str] | None, typer.Option("--vehicle", metavar="ID", help="Only this vehicle.")]
+Station = Annotated[list[str] | None, typer.Option("--station", metavar="ID", help="Only rows that name this station.")]
+Start = Annotated[float | None, typer.Option("--from", metavar="SECONDS", help="Only from this time on.")]
+End = Annotated[float | None, typer.Option("--to", metavar="SECONDS", help="Only up to this time.")]
+Limit = Annotated[
+    int | None, typer.Option("--limit", min=0, help="At most this many rows; 0 for all. A table shows 50.")
+]
+Workers = Annotated[int | None, typer.Option("--workers", min=1, help="Local processes to use. Default: all cores.")]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+]
+
+
+def scenario_from(name: str, settings: list[str] | None, seed: int | None) -> "Scenario":
+    from des_v2x.scenario import load_scenario
+
+    return load_scenario(name, [*(settings or []), *([] if seed is None else [f"seed={seed}"])])
+
+
+def default_out(scenario_name: str, suffix: str = "") -> Path:
+    """Where the result of a scenario goes without `--out`."""
+    return OUTPUTS / f"{Path(scenario_name).stem}{suffix}"

@@ -1,0 +1,20 @@
+"""The one error that users are meant to see."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message names the place and the cure; commands print it and exit with status 2."""
+
+
+def suggestion(word: str, known: Iterable[str], most: int = 12) -> str:
+    """A sentence that offers the known word nearest to a mistaken one, or else lists what is known."""
+    choices = list(known)
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    near = get_close_matches(word.lower(), by_lower_case, n=1)
+    if near:
+        return f"Did you mean {by_lower_case[near[0]]}?"
+    if not choices:
+        return "There are none."
+    return f"Choose from {', '.join(choices[:most])}{', …' if len(choices) > most else '.'}"

@@ -1,0 +1,78 @@
+"""Writing results so that a failure loses nothing that was stored before."""
+
+import json
+import math
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TextIO
+
+from des_v2x.errors import InputError
+from des_v2x.escaping import for_spreadsheet
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A draft to write, with the same suffix, which takes the place of `path` once it is whole."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Name a file to write.")
+    draft = path.with_name(f".{path.stem}.{os.getpid()}.draft{path.suffix}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield draft
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise cannot_write(path, error) from None
+
+
+def cannot_write(path: Path, error: OSError) -> InputError:
+    reason = os.strerror(error.errno) if error.errno else str(error)
+    return InputError(f"Can't write {path}: {reason}. Make room there, or choose another place with --out.")
+
+
+def numbered(path: Path) -> Iterator[Path]:
+    """`path`, then `path-2`, `path-3` and so on."""
+    yield path
+    for number in count(2):
+        yield path.with_name(f"{path.name}-{number}")
+
+
+def to_json(document: Any) -> str:
+    """Strict JSON, in which a number that is not finite is null."""
+    return json.dumps(_finite(document), indent=2, allow_nan=False)
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(inner) for inner in value]
+    if hasattr(value, "tolist"):
+        return _finite(value.tolist())
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def write_csv(pieces: Iterable["pd.DataFrame"], file: TextIO) -> None:
+    """The pieces of one table as CSV in which no text is a formula. Open the file with `newline=""`."""
+    for number, piece in enumerate(pieces):
+        safe = piece.copy(deep=False)
+        for name in piece.columns:
+            if piece[name].dtype.kind == "O":
+                texts = [text for text in piece[name].dropna().unique() if isinstance(text, str)]
+                changed = {text: escaped for text in texts if (escaped := for_spreadsheet(text)) != text}
+                if changed:
+                    safe[name] = piece[name].astype(object).replace(changed)
+        safe.to_csv(file, index=False, header=number == 0, lineterminator="\r\n")
+
+
+def save_csv(pieces: Iterable["pd.DataFrame"], path: Path) -> None:
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        write_csv(pieces, file)

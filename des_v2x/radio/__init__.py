@@ -1,0 +1,1 @@
+"""Array functions of the radio link: path loss, blockage, antennas, fading."""

@@ -1,0 +1,212 @@
+"""A scenario from layers of settings: a preset, a file, then overrides. A later layer wins."""
+
+import os
+import re
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from des_v2x.decoding import decode
+from des_v2x.errors import InputError, suggestion
+from des_v2x.scenario.messages import KEYS, TABLES, describe, unknown_key
+from des_v2x.scenario.schema import Scenario
+from des_v2x.scenario.unused import unused_keys
+
+Overrides = Mapping[str, Any] | Iterable[str]
+"""Values by dotted key (or in nested tables), or `table.key=value` strings."""
+
+MAX_FILE_BYTES = 20_000_000
+_PRESETS = files("des_v2x.scenario") / "presets"
+_PATH_KEYS = ("stations.file", "traffic.file", "traffic.vehicle_types")
+_RIVALS = {"stations.at": "stations.file", "stations.file": "stations.at"}
+
+
+@dataclass(frozen=True)
+class _Layer:
+    values: dict[str, Any]
+    name: str = ""
+    text: str = ""
+    is_preset: bool = False
+
+    def place_of(self, key: str) -> str:
+        """The start of a message about a key: the file and, if it can be found, the line."""
+        table, _, name = key.rpartition(".")
+        section = ""
+        for number, line in enumerate(self.text.splitlines(), 1):
+            header = re.match(r"\s*\[+\s*([\w.-]+)\s*\]", line)
+            section = header[1] if header else section
+            assigned = line.partition("=")[0].strip()
+            if (header and section == key) or (section, assigned) in ((table, name), ("", key)):
+                return f"{self.name}, line {number}: "
+        return f"{self.name}: " if self.name else ""
+
+
+def preset_names() -> list[str]:
+    return sorted(entry.name.removesuffix(".toml") for entry in _PRESETS.iterdir() if entry.name.endswith(".toml"))
+
+
+def load_scenario(name_or_path: str | os.PathLike[str] | Scenario, overrides: Overrides | None = None) -> Scenario:
+    """A preset, a TOML file or another scenario, with `overrides` such as `{"tracking.slot_s": 0.1}` applied.
+
+    An override of None returns a key to its default. A key that has no effect is refused, unless a preset set
+    it or a later layer took its effect away. Raises `InputError`.
+    """
+    layers = [*_layers_of(name_or_path), _Layer(_flatten(_as_mapping(overrides or {}), Path.cwd()))]
+    values: dict[str, Any] = {}
+    depth: dict[str, int] = {}
+    for level, layer in enumerate(layers):
+        for key in layer.values.keys() & _RIVALS.keys():
+            if layer.values[key] is not None:
+                values.pop(_RIVALS[key], None)
+        for key, value in layer.values.items():
+            if key not in KEYS:
+                raise InputError(layer.place_of(key) + unknown_key(key))
+            values[key], depth[key] = value, level
+    try:
+        for unused in unused_keys(_unchecked(values)):
+            if layers[depth[unused.key]].is_preset or depth[unused.key] < depth.get(unused.because, 0):
+                values[unused.key] = None
+        return Scenario.model_validate(_nested(values))
+    except ValidationError as error:
+        key, message = describe(error)
+        raise InputError((layers[depth[key]].place_of(key) if key in depth else "") + message) from None
+
+
+def parse_value(text: str) -> Any:
+    """The value in `key=value`: as in TOML, but a string needs no quotes."""
+    text = text.strip()
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    if re.fullmatch(r"[+-]?(\.\d+|\d+\.)([eE][+-]?\d+)?", text):
+        return float(text)
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return text
+
+
+def _unchecked(values: dict[str, Any]) -> Scenario:
+    """Each table validated by itself, without the rules that span keys."""
+    nested = _nested(values)
+    tables: dict[str, Any] = {}
+    for name, table in TABLES.items():
+        try:
+            tables[name] = table.model_validate(nested.get(name, {}))
+        except ValidationError:
+            Scenario.model_validate({name: nested[name]})
+    return Scenario.model_construct(**tables)
+
+
+def _nested(values: dict[str, Any]) -> dict[str, Any]:
+    nested: dict[str, Any] = {}
+    for key, value in values.items():
+        if value is not None:
+            table, _, name = key.rpartition(".")
+            (nested.setdefault(table, {}) if table else nested)[name] = value
+    return nested
+
+
+def _as_mapping(overrides: Overrides) -> Mapping[str, Any]:
+    if isinstance(overrides, Mapping):
+        return overrides
+    values = {}
+    for setting in [overrides] if isinstance(overrides, str) else overrides:
+        key, equals, text = setting.partition("=")
+        if not equals or not text.strip():
+            raise InputError(f"The setting {setting!r} has no value. Write it like tracking.slot_s=0.1.")
+        values[key.strip()] = parse_value(text)
+    return values
+
+
+def _flatten(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """Values by dotted key, with paths made absolute."""
+    values: dict[str, Any] = {}
+    for key, value in _dotted(settings):
+        types_key, _, within = key.partition("traffic.vehicle_types.")
+        if within and not types_key:
+            name, _, size = within.rpartition(".")
+            types = values.setdefault("traffic.vehicle_types", {})
+            if not isinstance(types, dict):
+                raise InputError(f"{key} can't be added to a list of route files. Give the files or the table.")
+            if isinstance(value, dict):
+                types[within] = value
+            else:
+                types.setdefault(name or size, {})[size] = value
+        else:
+            values[key] = _absolute(value, folder) if key in _PATH_KEYS else value
+    return values
+
+
+def _dotted(settings: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for key, value in settings.items():
+        if key in TABLES and isinstance(value, Mapping):
+            yield from ((f"{key}.{name}", _plain(inner)) for name, inner in value.items())
+        else:
+            yield str(key), _plain(value)
+
+
+def _plain(value: Any) -> Any:
+    """NumPy's numbers, tuples and paths as the types that TOML has."""
+    if isinstance(value, Mapping):
+        return {key: _plain(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(inner) for inner in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _absolute(value: Any, folder: Path) -> Any:
+    if isinstance(value, list):
+        return [_absolute(inner, folder) for inner in value]
+    if isinstance(value, str) and value:
+        return os.path.normpath(folder / os.path.expanduser(value))  # noqa: PTH111 (Path's raises on an unknown user)
+    return value
+
+
+def _layers_of(source: str | os.PathLike[str] | Scenario) -> list[_Layer]:
+    if isinstance(source, Scenario):
+        return [_Layer(_flatten(source.model_dump(exclude_unset=True), Path.cwd()))]
+    if isinstance(source, str) and source in preset_names():
+        return [_preset(source)]
+    path = Path(source)
+    text = _read(path)
+    try:
+        settings = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid TOML: {error}. `des-v2x new FILE` writes an example.") from None
+    preset = settings.pop("preset", None)
+    layer = _Layer(_flatten(settings, path.absolute().parent), str(path), text)
+    if preset is None:
+        return [layer]
+    if preset not in preset_names():
+        raise InputError(
+            f"{layer.place_of('preset')}There is no preset {preset!r}. {suggestion(str(preset), preset_names())}"
+        )
+    return [_preset(preset), layer]
+
+
+def _preset(name: str) -> _Layer:
+    settings = tomllib.loads((_PRESETS / f"{name}.toml").read_text(encoding="utf-8"))
+    return _Layer(_flatten(settings, Path.cwd()), f"preset {name}", is_preset=True)
+
+
+def _read(path: Path) -> str:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Name a preset or a TOML file, such as a run's scenario.toml.")
+        with path.open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except FileNotFoundError:
+        hint = suggestion(str(path), preset_names())
+        raise InputError(f"{path} is neither a scenario file nor a preset. {hint}") from None
+    except OSError as error:
+        raise InputError(f"Can't read the scenario {path}: {error.strerror}.") from None
+    if len(content) > MAX_FILE_BYTES:
+        raise InputError(f"{path} is over 20 MB, too large for a scenario. A trace goes in traffic.file.")
+    return decode(content)

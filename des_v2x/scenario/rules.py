@@ -1,0 +1,142 @@
+"""Rules that span several keys, and the limits on a run's size."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from des_v2x.errors import InputError
+from des_v2x.scenario.models import MEASURED_AT_GHZ, MODELS
+from des_v2x.scenario.tables import BUMPER_GAP_M, CAR_LENGTH_M
+from des_v2x.scenario.unused import unused_keys
+
+if TYPE_CHECKING:
+    from des_v2x.scenario.schema import Scenario
+
+MAX_STATIONS = 100_000
+MAX_VEHICLES = 500_000
+MAX_SLOTS = 10_000_000
+MAX_CAR_SLOTS = 1_000_000_000
+
+
+class RuleError(InputError):
+    """A broken rule. Its arguments are the key at fault and what is wrong with it."""
+
+    def __str__(self) -> str:
+        return " ".join(self.args)
+
+
+def check(scenario: Scenario) -> None:
+    """Raise the first rule that the scenario breaks."""
+    for unused in unused_keys(scenario):
+        raise RuleError(unused.key, f"has no effect {unused.why}. Remove it, or change {unused.because}.")
+    road_rules = _generated_road if scenario.traffic.file is None else _recorded_road
+    for rule in (_slots, _channel, _placed, road_rules):
+        for key, problem in rule(scenario):
+            raise RuleError(key, problem)
+
+
+def check_size(stations: float, vehicles: float, car_slots: float) -> None:
+    """Refuse a run past the stated limits."""
+    for key, count, limit, what, cure in (
+        ("stations", stations, MAX_STATIONS, "stations", "Use fewer stations or a shorter road."),
+        ("cars", vehicles, MAX_VEHICLES, "vehicles", "Use less traffic or a shorter road."),
+        ("duration_s", car_slots, MAX_CAR_SLOTS, "car-slots", "Shorten the run, or use fewer cars or longer slots."),
+    ):
+        if count > limit:
+            raise RuleError(key, f"would give the run {count:,.0f} {what}; the limit is {limit:,}. {cure}")
+
+
+def _slots(scenario: Scenario) -> Iterator[tuple[str, str]]:
+    slot_s = scenario.tracking.slot_s
+    if not scenario.runs_whole_trace:
+        if scenario.slot_count < 1:
+            yield "duration_s", f"is shorter than one slot. Make it at least tracking.slot_s, {slot_s:g}."
+        if scenario.slot_count > MAX_SLOTS:
+            yield "duration_s", f"is {scenario.slot_count:,} slots; the limit is {MAX_SLOTS:,}. Shorten the run."
+    if scenario.tracking_cost_s >= slot_s * (1 - 1e-12):
+        yield (
+            "tracking.per_beam_pair_s" if scenario.tracking.per_beam_pair_s else "tracking.overhead_s",
+            f"makes tracking take {scenario.tracking_cost_s:g} s, which fills the slot of {slot_s:g} s. "
+            "Lower it, or raise tracking.slot_s.",
+        )
+
+
+def _channel(scenario: Scenario) -> Iterator[tuple[str, str]]:
+    channel = scenario.channel
+    if not channel.model.startswith("3gpp") and channel.carrier_ghz != MEASURED_AT_GHZ:
+        yield (
+            "channel.carrier_ghz",
+            f"must be 28 in the model {channel.model}, which was measured there. "
+            "For another carrier set channel.model to 3gpp-umi or 3gpp-highway.",
+        )
+    if channel.shadowing and MODELS[channel.model].los_shadowing_db is None:
+        yield (
+            "channel.shadowing",
+            f"can't be on: the model {channel.model} has none. Use nyu-28ghz, 3gpp-umi or 3gpp-highway.",
+        )
+    if channel.model == "3gpp-umi":
+        heights = {
+            "stations.height_m": scenario.stations.height_m,
+            "cars.antenna_height_m": scenario.cars.antenna_height_m,
+        }
+        for key, height_m in heights.items():
+            if height_m <= 1:
+                yield key, "is outside the model 3gpp-umi. Make it more than 1 m."
+    for name, antenna in (("stations", scenario.stations), ("cars", scenario.cars)):
+        if antenna.side_gain_db > antenna.main_gain_db:
+            yield f"{name}.side_gain_db", f"is above the main lobe's {antenna.main_gain_db:g} dB. Lower it."
+
+
+def _placed(scenario: Scenario) -> Iterator[tuple[str, str]]:
+    if scenario.stations.at is not None and scenario.stations.file is not None:
+        yield "stations.at", "and stations.file both place the stations. Keep one."
+    cars, trucks = placed_ids(scenario, "cars"), placed_ids(scenario, "trucks")
+    for key, ids in (
+        ("stations.at", placed_ids(scenario, "stations")),
+        ("cars.at", cars),
+        ("trucks.at", cars + trucks),
+    ):
+        for name, count in Counter(ids).most_common(1):
+            if count > 1:
+                yield key, f"repeats the id {name!r}. Give each its own."
+
+
+def placed_ids(scenario: Scenario, table: str) -> list[str]:
+    """The ids of what a table places by hand; an entry without one is numbered as generated ones are."""
+    return [item.id or f"{table[:-1]}-{n}" for n, item in enumerate(getattr(scenario, table).at or [])]
+
+
+def _recorded_road(scenario: Scenario) -> Iterator[tuple[str, str]]:
+    for name in ("centre_line", "poisson_traffic"):
+        if getattr(scenario.assumptions, name):
+            yield f"assumptions.{name}", "can't hold for recorded traffic. Set it to false, or start from highway."
+
+
+def _generated_road(scenario: Scenario) -> Iterator[tuple[str, str]]:
+    road, cars, trucks, stations = scenario.road, scenario.cars, scenario.trucks, scenario.stations
+    if road.lanes % 2:
+        yield "road.lanes", f"must be even, half for each direction. Use {road.lanes - 1} or {road.lanes + 1}."
+    both_generated = all(table.at is None and table.density_per_km for table in (cars, trucks))
+    if road.lanes == 2 and both_generated and not scenario.assumptions.centre_line:
+        yield "road.lanes", "= 2 leaves the cars no lane beside the trucks. Use 4, or set trucks.density_per_km = 0."
+    for name, table, length_m in (("cars", cars, CAR_LENGTH_M), ("trucks", trucks, trucks.length_m)):
+        most_per_km = 1000 / (length_m + (0 if scenario.assumptions.poisson_traffic else BUMPER_GAP_M))
+        if table.at is None and table.density_per_km > most_per_km:
+            yield (
+                f"{name}.density_per_km",
+                f"is more than a lane holds of {name} {length_m:g} m long. Use at most {int(most_per_km)}.",
+            )
+        speeds_kmh = [table.speed_kmh if item.speed_kmh is None else abs(item.speed_kmh) for item in table.at or []]
+        if table.at is None and table.density_per_km:
+            speeds_kmh = [table.speed_kmh]
+        if max(speeds_kmh, default=0) / 3.6 * scenario.tracking.slot_s > road.length_m / 2:
+            yield "road.length_km", f"is so short that {name} drive over half the ring in a slot. Lengthen the road."
+    car_lanes = 2 * scenario.car_lanes_per_direction
+    car_count = cars.density_per_km * road.length_km * car_lanes if cars.at is None else len(cars.at)
+    check_size(
+        stations=stations.density_per_km * road.length_km if stations.at is None and stations.file is None else 0,
+        vehicles=car_count + 2 * scenario.truck_density_per_m * road.length_m,
+        car_slots=car_count * scenario.slot_count,
+    )

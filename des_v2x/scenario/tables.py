@@ -1,0 +1,222 @@
+"""The tables of a scenario file. The reference of keys and the template of `des-v2x new` come from here."""
+
+import math
+from dataclasses import replace
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
+
+from des_v2x.scenario.models import CONSTANT_NAMES, MODELS, Constants, ModelName
+
+CAR_LENGTH_M, CAR_WIDTH_M, CAR_HEIGHT_M = 4.5, 1.8, 1.5
+BUMPER_GAP_M = 2.0
+"""The least gap between generated vehicles, unless `assumptions.poisson_traffic` lets them overlap."""
+
+Id = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value), Field(min_length=1)]
+Coordinate = Annotated[float, Field(ge=-1e8, le=1e8)]
+Size = Annotated[float, Field(gt=0, le=200)]
+Height = Annotated[float, Field(gt=0, le=1000)]
+Gain = Annotated[float, Field(ge=-100, le=100)]
+Density = Annotated[float, Field(ge=0, le=1000)]
+Speed = Annotated[float, Field(ge=0, le=1000)]
+Seconds = Annotated[float, Field(ge=0, le=3600)]
+Loss = Annotated[float, Field(ge=0, le=200)]
+Exponent = Annotated[float, Field(gt=1, le=10)]
+Sigma = Annotated[float, Field(ge=0, le=20)]
+Distance = Annotated[float, Field(ge=1, le=1000)]
+TrafficFormat = Literal["sumo-fcd", "ngsim", "highd", "ns2", "ns2-sumo", "csv"]
+
+
+def key(default: Any, description: str, **bounds: Any) -> Any:
+    return Field(default, description=description, **bounds)
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+
+class Road(Table):
+    """The generated road: a straight ring."""
+
+    length_km: float = key(50.0, "Length of the ring.", ge=0.05, le=5000)
+    lanes: int = key(4, "Lanes of both directions together; an even number.", ge=2, le=20)
+    lane_width_m: float = key(3.7, "Width of a lane.", ge=0.5, le=50)
+
+    @property
+    def length_m(self) -> float:
+        return self.length_km * 1000
+
+    @property
+    def half_width_m(self) -> float:
+        """The paper's W."""
+        return self.lanes * self.lane_width_m / 2
+
+
+class PlacedStation(Table):
+    id: Id | None = None
+    x_m: Coordinate
+    y_m: Coordinate | None = None
+    height_m: Height | None = None
+
+
+class PlacedCar(Table):
+    id: Id | None = None
+    x_m: Coordinate
+    y_m: Coordinate | None = None
+    speed_kmh: float | None = Field(None, ge=-1000, le=1000)
+
+
+class PlacedTruck(PlacedCar):
+    length_m: Size | None = None
+    width_m: Size | None = None
+    height_m: Size | None = None
+
+
+def main_lobe_gain_db(beamwidth_deg: float) -> float:
+    """Table II's 20, 12 and 6 dB at 30°, 60° and 90°, linear between; outside, ∝ 1/width² like a planar array."""
+    nearest_deg = min(max(beamwidth_deg, 30), 90)
+    table_db = 12 + (60 - nearest_deg) * (8 if nearest_deg < 60 else 6) / 30
+    return table_db + 20 * math.log10(nearest_deg / beamwidth_deg)
+
+
+class Antenna(Table):
+    beamwidth_deg: float
+    gain_db: Gain | None = key(None, "Main-lobe gain. Unset: from the beamwidth (20, 12, 6 dB at 30°, 60°, 90°).")
+    side_gain_db: Gain = key(-10.0, "Side-lobe gain.")
+
+    @property
+    def main_gain_db(self) -> float:
+        return main_lobe_gain_db(self.beamwidth_deg) if self.gain_db is None else self.gain_db
+
+
+class Stations(Antenna):
+    """The roadside stations."""
+
+    beamwidth_deg: float = key(30.0, "Width of the main lobe, ψ.", ge=0.1, lt=180)
+    density_per_km: Density = key(25.0, "Stations per km, both sides together.")
+    placement: Literal["poisson", "regular"] = key("poisson", "At random, or evenly on alternate sides.")
+    tx_power_dbm: Gain = key(27.0, "Transmit power.")
+    height_m: Height = key(5.0, "Height of a mast that states none of its own.")
+    at: list[PlacedStation] | None = key(None, "Stations placed by hand: `{id, x_m, y_m, height_m}`.")
+    file: str | None = key(None, "A list of sites: CSV or SUMO POI.", min_length=1)
+
+
+class Cars(Antenna):
+    """The cars, which hold the links."""
+
+    beamwidth_deg: float = key(60.0, "Width of the main lobe, φ.", ge=0.1, le=360)
+    density_per_km: Density = key(10.0, "Cars per km in each car lane.")
+    speed_kmh: Speed = key(100.0, "Speed.")
+    antenna_height_m: Height = key(1.5, "Height of the antenna.")
+    at: list[PlacedCar] | None = key(None, "Cars placed by hand: `{id, x_m, y_m, speed_kmh}`; the speed is signed.")
+
+
+class Trucks(Table):
+    """The trucks, which block links and hold none."""
+
+    density_per_km: Density = key(20.0, "Trucks per km in each of the two outer lanes.")
+    speed_kmh: Speed = key(80.0, "Speed.")
+    length_m: Size = key(11.1, "Length.")
+    width_m: Size = key(2.55, "Width.")
+    height_m: Size = key(4.0, "Height.")
+    at: list[PlacedTruck] | None = key(None, "Trucks placed by hand: as `cars.at`, and optionally the three sizes.")
+
+
+class VehicleType(Table):
+    kind: Literal["car", "truck", "person"] | None = None
+    length_m: Size | None = None
+    width_m: Size | None = None
+    height_m: Size | None = None
+
+
+class Traffic(Table):
+    """Recorded traffic, in place of the generated road."""
+
+    file: str | None = key(None, "A trace of vehicle positions.", min_length=1)
+    format: TrafficFormat | None = key(None, "The file's format. Unset: detected from its content.")
+    vehicle_types: list[str] | dict[str, VehicleType] | None = key(
+        None, "A list of SUMO route files, or a table of `{kind, length_m, width_m, height_m}` by type name."
+    )
+
+    @field_validator("vehicle_types", mode="before")
+    @classmethod
+    def _one_file_is_a_list(cls, value: object) -> object:
+        return [value] if isinstance(value, str) else value
+
+
+class Channel(Table):
+    """Propagation and the receiver. The constants from `los_loss_1m_db` on are unset: the model's own apply."""
+
+    model: ModelName = key("urban", "The path-loss model.")
+    carrier_ghz: float = key(28.0, "Carrier frequency; only the 3GPP models take another.", ge=0.5, le=100)
+    bandwidth_ghz: float = key(1.0, "Bandwidth.", ge=1e-6, le=100)
+    noise_figure_db: float = key(0.0, "Noise above the thermal floor.", ge=0, le=100)
+    threshold_db: Gain = key(-5.0, "The SINR Γ above which a car is covered.")
+    fading: Literal["rayleigh", "nakagami", "none"] = key("rayleigh", "Small-scale fading, of mean 1.")
+    nakagami_m: float = key(3.0, "Shape of Nakagami fading; 1 is Rayleigh.", ge=0.5, le=100)
+    shadowing: bool | None = key(None, "Log-normal shadowing. Unset: on in the models that have it.")
+    los_loss_1m_db: Loss | None = key(None, "Loss at 1 m in line of sight (3GPP: at 1 GHz).")
+    los_exponent: Exponent | None = key(None, "Path-loss exponent in line of sight.")
+    nlos_loss_1m_db: Loss | None = key(None, "Loss at 1 m out of sight (3GPP: at 1 GHz).")
+    nlos_exponent: Exponent | None = key(None, "Path-loss exponent out of sight.")
+    los_decay_per_m: float | None = key(None, "a in P(LOS) = exp(−a r).", ge=0, le=1)
+    building_length_m: Distance | None = key(None, "Length of a building's shadow along the road.")
+    outage_decay_per_m: float | None = key(None, "a in P(outage) = 1 − exp(b − a r).", ge=0, le=1)
+    outage_offset: float | None = key(None, "b in the same formula.", ge=0, le=100)
+    los_shadowing_db: Sigma | None = key(None, "σ of shadowing in line of sight.")
+    nlos_shadowing_db: Sigma | None = key(None, "σ of shadowing out of sight.")
+    los_decorrelation_m: Distance | None = key(None, "Distance over which shadowing's correlation falls to 1/e.")
+    nlos_decorrelation_m: Distance | None = key(None, "The same, out of sight.")
+    tall_blocker_loss_db: Loss | None = key(None, "Mean loss behind a vehicle taller than both antennas.")
+    tall_blocker_sigma_db: Sigma | None = key(None, "Its σ.")
+    low_blocker_loss_db: Loss | None = key(None, "Mean loss behind a vehicle taller than one antenna only.")
+    low_blocker_sigma_db: Sigma | None = key(None, "Its σ.")
+
+    @property
+    def constants(self) -> Constants:
+        """The model's constants, with this table's overrides."""
+        given = {name: value for name in CONSTANT_NAMES if (value := getattr(self, name)) is not None}
+        return replace(MODELS[self.model], **given)
+
+    @property
+    def is_shadowed(self) -> bool:
+        return self.shadowing is not False and MODELS[self.model].los_shadowing_db is not None
+
+    @property
+    def bandwidth_hz(self) -> float:
+        return self.bandwidth_ghz * 1e9
+
+    @property
+    def noise_dbm(self) -> float:
+        return 10 * math.log10(1.381e-23 * 290 * self.bandwidth_hz * 1000) + self.noise_figure_db
+
+
+class Tracking(Table):
+    """How beams follow the cars."""
+
+    slot_s: float = key(0.3, "Time between two aimings of the beams, T_S.", ge=1e-4, le=3600)
+    aim: Literal["position", "predictive"] = key("position", "At the car, or ahead of it by its velocity.")
+    overhead_s: Seconds = key(0.0, "Time without data at the start of each slot.")
+    per_beam_pair_s: Seconds = key(0.0, "More such time for each of the ⌈360/ψ⌉ · ⌈360/φ⌉ pairs of beams swept.")
+
+
+class Handover(Table):
+    """How a car chooses its station."""
+
+    policy: Literal["strongest", "hysteresis"] = key("strongest", "Always the highest path gain, or reluctantly.")
+    hysteresis_db: float = key(3.0, "Margin by which another station must be better.", ge=0, le=200)
+    time_to_trigger_s: Seconds = key(0.0, "Time for which that station must stay so.")
+    interruption_s: Seconds = key(0.0, "Time without data after each handover.")
+
+
+class Assumptions(Table):
+    """The paper's simplifications: true is as in the paper, false as on a road."""
+
+    centre_line: bool = key(False, "Cars drive on the midline, not in their lanes.")
+    flat: bool = key(False, "No heights; a truck is a segment, not a box that a high ray clears.")
+    poisson_traffic: bool = key(False, "Vehicles may overlap.")
+    independent_blockage: bool = key(False, "Line of sight is drawn anew per link and slot, not cast by obstacles.")
+    always_approaching: bool = key(False, "Every car is timed as if driving toward its station.")
+    station_beam_only: bool = key(False, "Only the station's beam can be lost, not the car's.")
+    random_interference: bool = key(False, "Every station interferes, with random lobes, cars or no cars.")
+    unshared_bandwidth: bool = key(False, "Each car has the whole band, however many share its station.")

@@ -1,0 +1,72 @@
+"""Which keys have no effect, given the others. Such a key is refused unless it holds its default."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+from des_v2x.scenario.models import CONSTANT_NAMES, MODELS, SHADOWING_NAMES
+
+if TYPE_CHECKING:
+    from des_v2x.scenario.schema import Scenario
+
+
+class Unused(NamedTuple):
+    key: str
+    because: str
+    why: str
+
+
+def unused_keys(scenario: Scenario) -> Iterator[Unused]:
+    """The keys that were changed from their default to no effect."""
+    for because, why, keys in _without_effect(scenario):
+        for key in keys:
+            table_name, name = key.split(".")
+            table = getattr(scenario, table_name)
+            if getattr(table, name) != type(table).model_fields[name].default:
+                yield Unused(key, because, why)
+
+
+def _in(table: str, *names: str) -> list[str]:
+    return [f"{table}.{name}" for name in names]
+
+
+def _without_effect(scenario: Scenario) -> Iterator[tuple[str, str, list[str]]]:
+    yield from _by_source(scenario)
+    channel, assumptions = scenario.channel, scenario.assumptions
+    if scenario.handover.policy != "hysteresis":
+        keys = _in("handover", "hysteresis_db", "time_to_trigger_s")
+        yield "handover.policy", 'unless the policy is "hysteresis"', keys
+    if channel.fading != "nakagami":
+        yield "channel.fading", 'unless the fading is "nakagami"', ["channel.nakagami_m"]
+    lacking = [name for name in CONSTANT_NAMES if getattr(MODELS[channel.model], name) is None]
+    yield "channel.model", f"in the model {channel.model}", _in("channel", *lacking)
+    if channel.shadowing is False:
+        yield "channel.shadowing", "while shadowing is off", _in("channel", *SHADOWING_NAMES)
+    if assumptions.independent_blockage:
+        yield "assumptions.independent_blockage", "while line of sight is drawn", ["channel.building_length_m"]
+    if assumptions.flat:
+        keys = _in("trucks", "width_m", "height_m") + _in("channel", "low_blocker_loss_db", "low_blocker_sigma_db")
+        if channel.model != "3gpp-umi":
+            keys += ["stations.height_m", "cars.antenna_height_m"]
+        yield "assumptions.flat", "in a flat world", keys
+
+
+def _by_source(scenario: Scenario) -> Iterator[tuple[str, str, list[str]]]:
+    """The settings of a random draw mean nothing once a file or a list takes its place."""
+    drawn_stations = _in("stations", "density_per_km", "placement")
+    if scenario.stations.file is not None:
+        yield "stations.file", "when a file gives the sites", drawn_stations
+    if scenario.stations.at is not None:
+        yield "stations.at", "when stations are placed by hand", drawn_stations
+    if scenario.traffic.file is None:
+        yield "traffic.file", "without a traffic file", _in("traffic", "format", "vehicle_types")
+        for table in ("cars", "trucks"):
+            if getattr(scenario, table).at is not None:
+                yield f"{table}.at", f"when {table} are placed by hand", [f"{table}.density_per_km"]
+        return
+    keys = _in("road", "length_km", "lanes", "lane_width_m") + _in("cars", "density_per_km", "speed_kmh", "at")
+    keys += _in("trucks", "speed_kmh", "at")
+    if not (scenario.assumptions.independent_blockage and scenario.channel.model == "rural"):
+        keys.append("trucks.density_per_km")
+    yield "traffic.file", "on recorded traffic", keys

@@ -1,0 +1,73 @@
+"""Scenarios as text: the resolved file of a run, the template to edit, and the reference of keys."""
+
+import json
+from typing import Literal, get_args, get_origin
+
+import tomli_w
+from pydantic.fields import FieldInfo
+
+from des_v2x.scenario.messages import KEYS, TABLES
+from des_v2x.scenario.schema import Scenario
+
+_EXAMPLES = {
+    "stations.gain_db": "20.0",
+    "stations.at": '[{ id = "A", x_m = 100.0, y_m = 7.4 }]',
+    "stations.file": '"sites.csv"',
+    "cars.gain_db": "12.0",
+    "cars.at": '[{ id = "me", x_m = 0.0, y_m = -1.85, speed_kmh = 100.0 }]',
+    "trucks.at": "[{ x_m = 40.0, y_m = -5.55, speed_kmh = 80.0 }]",
+    "traffic.file": '"my.fcd.xml"',
+    "traffic.format": '"sumo-fcd"',
+    "traffic.vehicle_types": '["my.rou.xml"]',
+    "channel.shadowing": "false",
+}
+
+
+def to_toml(scenario: Scenario) -> str:
+    """Every key that has a value, so that the file means the same whatever later becomes of the presets."""
+    exclude = {"duration_s"} if scenario.runs_whole_trace else None
+    return tomli_w.dumps(scenario.model_dump(exclude_none=True, exclude=exclude))
+
+
+def template(preset: str, scenario: Scenario) -> str:
+    """A file that starts from a preset and shows each key, commented out, at the preset's value."""
+    lines = [
+        "# A des-v2x scenario. To change a key, remove the # before it. Paths are relative to this file.",
+        "",
+        f'preset = "{preset}"',
+    ]
+    for table in ("", *TABLES):
+        if table:
+            lines += ["", f"[{table}]"]
+        holder = getattr(scenario, table) if table else scenario
+        for key, field in _keys_in(table):
+            name = key.rpartition(".")[2]
+            value = getattr(holder, name)
+            if value is None and table == "channel":
+                value = getattr(scenario.channel.constants, name, None)
+            shown = _EXAMPLES.get(key) if value is None else json.dumps(value)
+            if shown is not None:
+                lines.append(f"# {f'{name} = {shown}':<30}  # {_meaning(field).replace('`', '')}")
+    return "\n".join(lines) + "\n"
+
+
+def reference() -> str:
+    """The Markdown tables of docs/keys.md."""
+    lines = ["# Scenario keys", "", "`make docs` writes this page from the schema. See also [Scenarios](scenarios.md)."]
+    for table in ("", *TABLES):
+        lines += ["", f"## [{table}]", "", str(TABLES[table].__doc__)] if table else ["", "## Top level"]
+        lines += ["", "| key | default | meaning |", "|---|---|---|"]
+        for key, field in _keys_in(table):
+            default = "" if field.default is None else f"`{json.dumps(field.default)}`"
+            lines.append(f"| `{key.rpartition('.')[2]}` | {default} | {_meaning(field)} |")
+    return "\n".join(lines) + "\n"
+
+
+def _keys_in(table: str) -> list[tuple[str, FieldInfo]]:
+    return [(key, field) for key, field in KEYS.items() if key.rpartition(".")[0] == table]
+
+
+def _meaning(field: FieldInfo) -> str:
+    options = (field.annotation, *get_args(field.annotation))
+    choices = [f"`{word}`" for option in options if get_origin(option) is Literal for word in get_args(option)]
+    return f"{field.description} One of {', '.join(choices)}." if choices else str(field.description)

@@ -1,0 +1,1 @@
+"""The SimPy processes, and the measurements that they act on."""

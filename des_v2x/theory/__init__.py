@@ -1,0 +1,1 @@
+"""The formulas of Giordani, Rebato, Zanella and Zorzi."""

@@ -1,0 +1,1 @@
+"""A run on disk: its tables, their writer and their reader."""

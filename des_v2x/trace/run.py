@@ -1,0 +1,129 @@
+"""Reading a stored run."""
+
+import json
+import os
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from des_v2x.errors import InputError
+from des_v2x.scenario import Scenario, load_scenario
+from des_v2x.trace.summary import Header, Summary
+from des_v2x.trace.tables import FORMAT_VERSION, SCHEMAS
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+HEADER_FILE = "run.json"
+SCENARIO_FILE = "scenario.toml"
+
+
+class Run:
+    """A stored run. Each table is read into a DataFrame when it is first asked for."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path)
+        self.header = read_header(self.path)
+        self._folder = self.path.absolute()
+        if self.header["format_version"] > FORMAT_VERSION:
+            raise InputError(
+                f"{self.path} is a run of format {self.header['format_version']}, written by des-v2x "
+                f"{self.header['package_version']}; this version reads up to format {FORMAT_VERSION}. Upgrade des-v2x."
+            )
+        if self.header.get("status") == "writing":
+            raise InputError(
+                f"The run in {self.path} is incomplete and can't be read: it was killed, the disk filled up, or it "
+                "is still running. Wait for it, or run it again with --force."
+            )
+        summary = self.header.get("summary")
+        if not isinstance(summary, dict) or Header.__required_keys__ - self.header.keys():
+            raise self._damaged(HEADER_FILE)
+        if Summary.__required_keys__ - summary.keys():
+            raise self._damaged(HEADER_FILE)
+        self.summary: Summary = summary
+
+    def __repr__(self) -> str:
+        return f"<Run {self.path}: {self.summary['car_slots']:,} car-slots{'' if self.complete else ', incomplete'}>"
+
+    @property
+    def complete(self) -> bool:
+        """False if the run was interrupted; its tables then hold the slots that were finished."""
+        return self.header["complete"]
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        return load_scenario(self._folder / SCENARIO_FILE)
+
+    @cached_property
+    def events(self) -> "pd.DataFrame":
+        return self.read("events")
+
+    @cached_property
+    def slots(self) -> "pd.DataFrame":
+        return self.read("slots")
+
+    @cached_property
+    def stations(self) -> "pd.DataFrame":
+        return self.read("stations")
+
+    @cached_property
+    def vehicles(self) -> "pd.DataFrame":
+        return self.read("vehicles")
+
+    @cached_property
+    def legs(self) -> "pd.DataFrame":
+        return self.read("legs")
+
+    def read(self, table: str, columns: Sequence[str] | None = None, filters: Any = None) -> "pd.DataFrame":
+        """Part of a table, for runs too large to load. `filters` is as in `pyarrow.parquet.read_table`."""
+        with self._open(table):
+            try:
+                part = pq.read_table(self._folder / f"{table}.parquet", columns=columns, filters=filters or None)
+            except OSError:
+                raise self._damaged(f"{table}.parquet") from None
+        return cast("pd.DataFrame", part.to_pandas())
+
+    def _batches(self, table: str) -> Iterator[pa.RecordBatch]:
+        """A whole table, a piece at a time."""
+        with self._open(table) as file:
+            try:
+                yield from file.iter_batches()
+            except (OSError, pa.ArrowInvalid):
+                raise self._damaged(f"{table}.parquet") from None
+
+    def _open(self, table: str) -> pq.ParquetFile:
+        if table not in SCHEMAS:
+            raise InputError(f"A run has no table {table!r}. Choose from {', '.join(SCHEMAS)}.")
+        try:
+            file = pq.ParquetFile(self._folder / f"{table}.parquet")
+        except (OSError, pa.ArrowInvalid):
+            raise self._damaged(f"{table}.parquet") from None
+        if set(SCHEMAS[table].names) - set(file.schema_arrow.names):
+            raise self._damaged(f"{table}.parquet")
+        return file
+
+    def _damaged(self, name: str) -> InputError:
+        return InputError(f"{self.path / name} is missing or damaged. Run {self.path / SCENARIO_FILE} again.")
+
+
+def open_run(path: str | os.PathLike[str]) -> Run:
+    """The run stored in a folder. Raises `InputError` if there is none that can be read."""
+    return Run(path)
+
+
+def read_header(folder: Path) -> Header:
+    """The header of a run of any format, whole or not."""
+    try:
+        header = json.loads((folder / HEADER_FILE).read_text(encoding="utf-8"))
+    except (FileNotFoundError, NotADirectoryError):
+        problem = f"holds no {HEADER_FILE}" if folder.is_dir() else "is not a folder"
+        raise InputError(f"{folder} {problem}, so it is not a run. Name a folder that `des-v2x run` wrote.") from None
+    except (OSError, ValueError):
+        header = None
+    if not (isinstance(header, dict) and isinstance(header.get("format_version"), int) and "package_version" in header):
+        raise InputError(f"{folder / HEADER_FILE} is damaged, or not from des-v2x. Run the scenario again.")
+    return cast(Header, header)

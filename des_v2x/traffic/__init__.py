@@ -1,0 +1,1 @@
+"""Where vehicles and stations are: generated lanes, and readers of trace and site files."""

@@ -1,0 +1,111 @@
+"""What the simulator needs to know of a road, whether it was generated or read from files."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+
+from des_v2x.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Sites:
+    """The masts."""
+
+    ids: list[str]
+    x_m: Floats
+    y_m: Floats
+    height_m: Floats
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """One entry per vehicle id. Elsewhere a vehicle is its index here. Trucks block links; the rest hold links."""
+
+    ids: list[str]
+    is_truck: Bools
+    length_m: Floats
+    width_m: Floats
+    height_m: Floats
+
+
+@dataclass(frozen=True)
+class Visits:
+    """The spans for which vehicles are on the road, sorted by vehicle and time.
+
+    A vehicle's visits don't touch, and each is covered by its legs without a gap, to the last bit.
+    """
+
+    vehicle: Ints
+    enter_s: Floats
+    exit_s: Floats
+
+
+@dataclass(frozen=True)
+class Legs:
+    """Straight pieces of motion, sorted by vehicle and time. Each lasts at least a microsecond.
+
+    `x_m` and `y_m` are the vehicle's centre at `start_s`. The heading is the direction of its long side,
+    anticlockwise from +x, and holds for the leg.
+    """
+
+    vehicle: Ints
+    start_s: Floats
+    end_s: Floats
+    x_m: Floats
+    y_m: Floats
+    vx_mps: Floats
+    vy_mps: Floats
+    heading_rad: Floats
+
+    def __len__(self) -> int:
+        return len(self.vehicle)
+
+    def __getitem__(self, which: Ints | Bools | slice) -> Self:
+        return type(self)(*(getattr(self, field.name)[which] for field in fields(self)))
+
+    def position_at(self, time_s: Floats | float) -> tuple[Floats, Floats]:
+        elapsed_s = time_s - self.start_s
+        return self.x_m + self.vx_mps * elapsed_s, self.y_m + self.vy_mps * elapsed_s
+
+
+@dataclass(frozen=True)
+class TruckLane:
+    """Trucks of one size, one behind the other at one speed; `x_m` is where they are at time 0, ascending."""
+
+    y_m: float
+    speed_mps: float
+    vehicle: Ints
+    x_m: Floats
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A road with its stations and traffic. Time starts at 0.
+
+    `legs_between(start_s, end_s)` gives, whole, each leg with `leg.start_s < end_s` and `leg.end_s > start_s`.
+    It is called once a slot, in time order, so a source need not hold all legs in memory.
+    """
+
+    sites: Sites
+    fleet: Fleet
+    visits: Visits
+    legs_between: Callable[[float, float], Legs]
+    span_s: float
+    """How long the traffic lasts."""
+    axis_rad: float = 0.0
+    """The main direction of the road, anticlockwise from +x. Turning the traffic turns it by the same angle."""
+    ring_m: float | None = None
+    """The length at which x wraps, on a generated road."""
+    truck_lanes: tuple[TruckLane, ...] | None = None
+    """All the trucks, if they drive in such lanes; this allows a quicker search for blockers."""
+    time_offset_s: float = 0.0
+    """The file's own time at our time 0."""
+    notes: tuple[str, ...] = ()
+    """What was read and what was assumed, as sentences for the run's summary."""
+
+
+def wrap(dx_m: Floats, ring_m: float | None) -> Floats:
+    """A difference in x, taken the short way round if the road is a ring."""
+    return dx_m if ring_m is None else dx_m - ring_m * np.rint(dx_m / ring_m)

@@ -1,0 +1,1 @@
+"""Plots and replays of stored results."""

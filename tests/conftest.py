@@ -1,0 +1,48 @@
+import io
+import json
+import sys
+from contextlib import redirect_stderr, redirect_stdout
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=25, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+class Result(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """Runs `des-v2x` in this process, in an empty folder."""
+    from des_v2x.cli.app import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        monkeypatch.setattr(sys, "argv", ["des-v2x", *map(str, words)])
+        with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
+            with pytest.raises(SystemExit) as ended:
+                main()
+            return Result(ended.value.code or 0, out.getvalue(), err.getvalue())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def highway(tmp_path_factory):
+    """The stored run of the showcase preset. Tests only read it."""
+    from des_v2x import load_scenario, simulate
+
+    return simulate(load_scenario("highway"), tmp_path_factory.mktemp("runs") / "highway")
