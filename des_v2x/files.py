@@ -22,20 +22,23 @@ def replacing(path: Path) -> Iterator[Path]:
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name a file to write.")
     draft = path.with_name(f".{path.stem}.{os.getpid()}.draft{path.suffix}")
-    try:
+    with writing_to(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield draft
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def writing_to(path: Path) -> Iterator[None]:
+    """A full disk, or a place that is closed to us, is the user's to mend."""
+    try:
+        yield
     except OSError as error:
-        raise cannot_write(path, error) from None
-
-
-def cannot_write(path: Path, error: OSError) -> InputError:
-    reason = os.strerror(error.errno) if error.errno else str(error)
-    return InputError(f"Can't write {path}: {reason}. Make room there, or choose another place with --out.")
+        reason = os.strerror(error.errno) if error.errno else str(error)
+        raise InputError(f"Can't write {path}: {reason}. Mend that, or choose another place with --out.") from None
 
 
 def numbered(path: Path) -> Iterator[Path]:

@@ -1,7 +1,16 @@
 """The validated scenario: its keys, presets, files and overrides."""
 
-from des_v2x.scenario.loading import Overrides, load_scenario, parse_value, preset_names
+from des_v2x.scenario.loading import Overrides, ScenarioSource, load_scenario, parse_value, preset_names
 from des_v2x.scenario.schema import NS_PER_S, Scenario
 from des_v2x.scenario.writing import to_toml
 
-__all__ = ["NS_PER_S", "Overrides", "Scenario", "load_scenario", "parse_value", "preset_names", "to_toml"]
+__all__ = [
+    "NS_PER_S",
+    "Overrides",
+    "Scenario",
+    "ScenarioSource",
+    "load_scenario",
+    "parse_value",
+    "preset_names",
+    "to_toml",
+]

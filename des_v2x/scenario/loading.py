@@ -20,6 +20,9 @@ from des_v2x.scenario.unused import unused_keys
 Overrides = Mapping[str, Any] | Iterable[str]
 """Values by dotted key (or in nested tables), or `table.key=value` strings."""
 
+ScenarioSource = str | os.PathLike[str] | Scenario
+"""A preset's name, a TOML file, or a scenario."""
+
 MAX_FILE_BYTES = 20_000_000
 _PRESETS = files("des_v2x.scenario") / "presets"
 _PATH_KEYS = ("stations.file", "traffic.file", "traffic.vehicle_types")
@@ -50,7 +53,7 @@ def preset_names() -> list[str]:
     return sorted(entry.name.removesuffix(".toml") for entry in _PRESETS.iterdir() if entry.name.endswith(".toml"))
 
 
-def load_scenario(name_or_path: str | os.PathLike[str] | Scenario, overrides: Overrides | None = None) -> Scenario:
+def load_scenario(name_or_path: ScenarioSource, overrides: Overrides | None = None) -> Scenario:
     """A preset, a TOML file or another scenario, with `overrides` such as `{"tracking.slot_s": 0.1}` applied.
 
     An override of None returns a key to its default. A key that has no effect is refused, unless a preset set
@@ -169,7 +172,7 @@ def _absolute(value: Any, folder: Path) -> Any:
     return value
 
 
-def _layers_of(source: str | os.PathLike[str] | Scenario) -> list[_Layer]:
+def _layers_of(source: ScenarioSource) -> list[_Layer]:
     if isinstance(source, Scenario):
         return [_Layer(_flatten(source.model_dump(exclude_unset=True), Path.cwd()))]
     if isinstance(source, str) and source in preset_names():

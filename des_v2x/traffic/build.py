@@ -9,3 +9,7 @@ from des_v2x.traffic.layout import Layout
 def build_layout(scenario: Scenario, progress: Progress = silent) -> Layout:
     sites = drawn_sites(scenario) if scenario.stations.at is None else placed_sites(scenario)
     return ring_layout(scenario, sites)
+
+
+def with_duration(scenario: Scenario, layout: Layout) -> Scenario:
+    return scenario

@@ -1,0 +1,197 @@
+"""Assembling a simulation from a scenario, and running it."""
+
+import math
+import os
+import shutil
+import signal
+import tempfile
+import threading
+import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import simpy
+
+from des_v2x.errors import InputError
+from des_v2x.progress import Progress, silent
+from des_v2x.radio.pathloss import ChannelModel, channel_model
+from des_v2x.scenario import NS_PER_S, Scenario, ScenarioSource, load_scenario
+from des_v2x.sim.association import Association
+from des_v2x.sim.car import Car
+from des_v2x.sim.clock import SlotClock
+from des_v2x.sim.policies import HandoverPolicy, policy_of
+from des_v2x.sim.recorder import EventLog, Recorder, words_of
+from des_v2x.sim.scene import World, to_ns
+from des_v2x.sim.station import Station
+from des_v2x.sim.survey import Radio
+from des_v2x.sim.vehicle import Truck
+from des_v2x.trace.run import Run
+from des_v2x.trace.summary import Header, Summary
+from des_v2x.trace.tables import FORMAT_VERSION
+from des_v2x.trace.writer import RunWriter, Sink, check_target
+from des_v2x.traffic.build import build_layout, with_duration
+from des_v2x.traffic.layout import Layout
+from des_v2x.version import __version__
+
+
+class RunInterrupted(KeyboardInterrupt):
+    """Ctrl-C. Its argument is the folder that holds the slots finished so far."""
+
+
+class Simulation:
+    """A scenario's processes, ready to run. A script may add its own to `env`, whose time is in nanoseconds.
+
+    `policy` and `channel` take the place of the scenario's handover policy and channel model.
+    """
+
+    def __init__(
+        self,
+        scenario: ScenarioSource,
+        *,
+        policy: HandoverPolicy | None = None,
+        channel: ChannelModel | None = None,
+        progress: Progress = silent,
+    ) -> None:
+        scenario = load_scenario(scenario)
+        if policy is not None and scenario.handover.policy != "strongest":
+            raise InputError("handover.policy has no effect beside a policy of your own. Remove one of the two.")
+        self._layout = layout = build_layout(scenario, progress)
+        self.scenario = scenario = with_duration(scenario, layout)
+        self.env = simpy.Environment(initial_time=0)
+        self._progress = progress
+        self._custom = [name for name, part in (("policy", policy), ("channel", channel)) if part is not None]
+        self._log = EventLog()
+        self._has_run = False
+        world = World(layout, scenario.slot_ns)
+        radio = Radio(scenario, world, channel_model(scenario) if channel is None else channel)
+        policy = policy_of(scenario, int((~layout.fleet.is_truck).sum())) if policy is None else policy
+        self._clock = clock = SlotClock(self.env, scenario, world, radio, Association(policy, layout.fleet))
+
+        places_m = zip(layout.sites.x_m.tolist(), layout.sites.y_m.tolist(), strict=True)
+        self.stations = [
+            Station(self.env, clock.board, index, name, at_m, clock.station_bells[index])
+            for index, (name, at_m) in enumerate(zip(layout.sites.ids, places_m, strict=True))
+        ]
+        self.cars: list[Car] = []
+        self.trucks: list[Truck] = []
+        for index, visits_ns in enumerate(_visits_ns(layout, scenario.slot_count * scenario.slot_ns)):
+            common = (self.env, self._log, index, layout.fleet.ids[index], visits_ns)
+            if layout.fleet.is_truck[index]:
+                self.trucks.append(Truck(*common))
+            else:
+                self.cars.append(Car(*common, clock.vehicle_bells[index], scenario.slot_ns))
+
+    def wait(self, duration_s: float) -> simpy.Event:
+        """A timeout in seconds, for a script's process to yield."""
+        if not 0 <= duration_s < 1e9:
+            raise InputError(f"Can't wait for {duration_s} s. Give a finite time of 0 or more.")
+        return self.env.timeout(round(duration_s * NS_PER_S))
+
+    def run(self, out: str | os.PathLike[str] | None = None, *, force: bool = False) -> Run:
+        """Simulate and store in the folder `out`, or in a temporary one that lasts as long as the returned run.
+
+        `force` replaces a run that is already there, once the new one is whole.
+        """
+        if out is not None:
+            return self._run_into(Path(out), force)
+        folder = Path(tempfile.mkdtemp(prefix="des-v2x-"))
+        try:
+            run = self._run_into(folder, force)
+        except BaseException:
+            shutil.rmtree(folder, ignore_errors=True)
+            raise
+        weakref.finalize(run, shutil.rmtree, folder, ignore_errors=True)
+        return run
+
+    def _run_into(self, out: Path, force: bool) -> Run:
+        self._claim()
+        writer = RunWriter(out, force, words_of(self._layout))
+        with _deferred_interrupt() as interrupted:
+            try:
+                writer.start(self.scenario, self._header(None))
+                summary = self._play(writer, interrupted)
+                writer.finish(self._header(summary))
+            except BaseException:
+                writer.abandon()
+                raise
+        if interrupted.is_set():
+            raise RunInterrupted(writer.folder)
+        return Run(out)
+
+    def _claim(self) -> None:
+        if self._has_run or self.env.now:
+            raise InputError("This simulation has already started. Make a new Simulation, and call only its run().")
+
+    def _play(self, sink: Sink | None, interrupted: threading.Event) -> Summary:
+        def goes_on(slots_done: int) -> bool:
+            self._progress("Simulating", slots_done, total)
+            return not interrupted.is_set()
+
+        self._has_run, total = True, self.scenario.slot_count
+        recorder = Recorder(self._layout, self._log, sink)
+        self.env.run(self.env.process(self._clock.tick(recorder, goes_on)))
+        return recorder.summary()
+
+    def _header(self, summary: Summary | None) -> Header:
+        complete = summary is not None and summary["slots"] == self.scenario.slot_count
+        return Header(
+            format_version=FORMAT_VERSION,
+            package_version=__version__,
+            complete=complete,
+            status="writing" if summary is None else "complete" if complete else "interrupted",
+            ring_m=self._layout.ring_m,
+            axis_deg=math.degrees(self._layout.axis_rad),
+            time_offset_s=self._layout.time_offset_s,
+            custom=self._custom + ["stations"] * self._clock.board.was_switched,
+            summary=summary,
+        )
+
+
+def simulate(
+    scenario: ScenarioSource,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    force: bool = False,
+    progress: Progress = silent,
+) -> Run:
+    """Run a scenario and store it, as `Simulation(scenario).run(out)` does."""
+    if out is not None:
+        check_target(Path(out), force)
+    return Simulation(scenario, progress=progress).run(out, force=force)
+
+
+def summarise(scenario: Scenario, sink: Sink | None = None) -> Summary:
+    """Run a scenario without storing it. A sink sees the rows as they arise."""
+    return Simulation(scenario)._play(sink, threading.Event())
+
+
+def _visits_ns(layout: Layout, end_ns: int) -> list[list[tuple[int, int]]]:
+    """Each vehicle's entries and exits. One that stays to the run's end leaves after it, so that no exit is logged."""
+    visits: list[list[tuple[int, int]]] = [[] for _ in layout.fleet.ids]
+    columns = layout.visits.vehicle, to_ns(layout.visits.enter_s), to_ns(layout.visits.exit_s)
+    for vehicle, enter_ns, exit_ns in zip(*(column.tolist() for column in columns), strict=True):
+        if enter_ns < end_ns:
+            visits[vehicle].append((enter_ns, exit_ns if exit_ns < end_ns else end_ns + 1))
+    return visits
+
+
+@contextmanager
+def _deferred_interrupt() -> Iterator[threading.Event]:
+    """The first Ctrl-C only sets the event, so that the slot is finished and the tables are closed."""
+    interrupted = threading.Event()
+    is_ours = threading.current_thread() is threading.main_thread()
+    if not is_ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield interrupted
+        return
+
+    def note(*_: object) -> None:
+        if interrupted.is_set():
+            raise KeyboardInterrupt
+        interrupted.set()
+
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

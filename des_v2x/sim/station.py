@@ -1,0 +1,54 @@
+"""A roadside station, as a process."""
+
+from collections.abc import Sequence
+
+import simpy
+
+from des_v2x.arrays import Bools
+from des_v2x.sim.scene import NONE
+from des_v2x.sim.vehicle import Steps
+
+
+class Switchboard:
+    """What the stations decide, by station, for the slot clock to read."""
+
+    def __init__(self, is_on: Bools) -> None:
+        self.is_on = is_on
+        self.was_switched = False
+        self.sends_to = [NONE] * len(is_on)
+
+
+class Station:
+    """It is woken at the start of each slot in which cars have chosen it."""
+
+    def __init__(
+        self, env: simpy.Environment, board: Switchboard, index: int, id: str, at_m: Sequence[float], bell: simpy.Event
+    ) -> None:
+        self.id = id
+        self.x_m, self.y_m = at_m
+        self._board, self._index = board, index
+        env.process(self._serve(bell))
+
+    def __repr__(self) -> str:
+        return f"<Station {self.id!r}>"
+
+    @property
+    def is_on(self) -> bool:
+        return bool(self._board.is_on[self._index])
+
+    def switch_off(self) -> None:
+        """From the next slot boundary on (or this one, if it is now), neither serve nor interfere."""
+        self._board.is_on[self._index] = False
+        self._board.was_switched = True
+
+    def switch_on(self) -> None:
+        """From the next slot boundary on (or this one, if it is now), serve again."""
+        self._board.is_on[self._index] = True
+
+    def _serve(self, bell: simpy.Event) -> Steps:
+        board, me = self._board, self._index
+        while True:
+            cars, requests = yield bell
+            first, count, draw = requests[me]
+            # Each of its cars gets a beam. The other stations' cars hear the one that is in use, drawn among them.
+            board.sends_to[me] = cars[first + int(draw * count)]

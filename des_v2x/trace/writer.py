@@ -1,0 +1,148 @@
+"""Writing a run's folder as the run goes."""
+
+import shutil
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+from numpy.typing import NDArray
+
+from des_v2x.errors import InputError
+from des_v2x.files import numbered, replacing, to_json, writing_to
+from des_v2x.scenario import Scenario, to_toml
+from des_v2x.trace.run import HEADER_FILE, SCENARIO_FILE, read_header
+from des_v2x.trace.summary import Header
+from des_v2x.trace.tables import SCHEMAS
+
+Columns = Mapping[str, NDArray[Any]]
+"""Rows of a table. A text column holds indices into that column's words; a negative one is null."""
+
+OVERVIEW_FILE = "overview.png"
+_OWN_FILES = {HEADER_FILE, SCENARIO_FILE, OVERVIEW_FILE, *(f"{table}.parquet" for table in SCHEMAS)}
+_GROUP_ROWS = 100_000
+_GROUP_PIECES = 1000
+
+
+class Sink(Protocol):
+    def add(self, table: str, rows: Columns) -> None: ...
+
+
+class RunWriter:
+    """Fills a new folder. A run that it is to replace stays as it is until the new one is whole."""
+
+    def __init__(self, out: Path, force: bool, words: Mapping[str, Sequence[str]]) -> None:
+        check_target(out, force)
+        self._out = out
+        self._words = {column: pa.array(texts, pa.string()) for column, texts in words.items()}
+        self._tables: dict[str, _TableWriter] = {}
+        self.folder = _fresh_sibling(out, "new") if _is_occupied(out) else out
+
+    def start(self, scenario: Scenario, header: Header) -> None:
+        with writing_to(self._out):
+            self.folder.mkdir(parents=True, exist_ok=True)
+            try:
+                # Created exclusively: of two runs that were given one folder at once, the second stops here.
+                with (self.folder / HEADER_FILE).open("x", encoding="utf-8") as file:
+                    file.write(to_json(header))
+            except FileExistsError:
+                raise InputError(f"Another run is being written to {self.folder}. Choose another --out.") from None
+            (self.folder / SCENARIO_FILE).write_text(to_toml(scenario), encoding="utf-8")
+            for name, schema in SCHEMAS.items():
+                self._tables[name] = _TableWriter(self.folder / f"{name}.parquet", schema, self._words)
+
+    def add(self, table: str, rows: Columns) -> None:
+        with writing_to(self._out):
+            self._tables[table].add(rows)
+
+    def finish(self, header: Header) -> None:
+        """Close the tables, then mark the run as readable. `folder` is afterwards where the run is."""
+        with writing_to(self._out):
+            for table in self._tables.values():
+                table.flush()
+                table.close()
+            with replacing(self.folder / HEADER_FILE) as draft:
+                draft.write_text(to_json(header) + "\n", encoding="utf-8")
+            if header["complete"] and self.folder != self._out:
+                self._take_place()
+
+    def abandon(self) -> None:
+        """After a failure: release the files. The header still says that they can't be read."""
+        for table in self._tables.values():
+            with suppress(OSError, pa.ArrowException):
+                table.close()
+        if self.folder != self._out:
+            shutil.rmtree(self.folder, ignore_errors=True)
+
+    def _take_place(self) -> None:
+        """The folder itself stays, with any files of the user's; its header is wrong at no moment of the swap."""
+        with replacing(self._out / HEADER_FILE) as draft:
+            draft.write_text(to_json({**read_header(self.folder), "status": "writing", "complete": False}), "utf-8")
+        whole, self.folder = self.folder, self._out
+        (self._out / OVERVIEW_FILE).unlink(missing_ok=True)
+        for name in [*sorted(_OWN_FILES - {HEADER_FILE, OVERVIEW_FILE}), HEADER_FILE]:
+            (whole / name).replace(self._out / name)
+        whole.rmdir()
+
+
+def check_target(out: Path, force: bool) -> None:
+    """Refuse a place that holds anything but a run, and a run unless it may be replaced."""
+    if not _is_occupied(out):
+        return
+    try:
+        read_header(out)
+    except InputError:
+        raise InputError(f"{out} exists and is not a run, so it is never replaced. Choose another --out.") from None
+    if not force:
+        raise InputError(f"{out} already holds a run. Choose another --out, or replace it with --force.")
+
+
+def _is_occupied(path: Path) -> bool:
+    return path.exists() and (not path.is_dir() or any(path.iterdir()))
+
+
+def _fresh_sibling(path: Path, suffix: str) -> Path:
+    real = path.resolve()
+    return next(place for place in numbered(real.with_name(f"{real.name}.{suffix}")) if not place.exists())
+
+
+class _TableWriter:
+    def __init__(self, path: Path, schema: pa.Schema, words: Mapping[str, pa.Array]) -> None:
+        self._words = {field.name: words[field.name] for field in schema if field.type == pa.string()}
+        coded = pa.dictionary(pa.int32(), pa.string())
+        self._schema = pa.schema([(f.name, coded if f.name in self._words else f.type) for f in schema])
+        self._pieces: list[Columns] = []
+        self._rows = 0
+        # Without the stored Arrow schema, readers get plain strings where we wrote dictionaries.
+        self._file = pq.ParquetWriter(
+            path,
+            self._schema,
+            store_schema=False,
+            use_dictionary=list(self._words),
+            write_statistics=[name for name in ("time_s", "start_s", "end_s") if name in schema.names],
+            compression="snappy",
+        )
+
+    def add(self, rows: Columns) -> None:
+        self._pieces.append(rows)
+        self._rows += len(rows[self._schema.names[0]])
+        if self._rows >= _GROUP_ROWS or len(self._pieces) >= _GROUP_PIECES:
+            self.flush()
+
+    def flush(self) -> None:
+        if self._rows:
+            self._file.write_table(pa.table([self._column(field) for field in self._schema], schema=self._schema))
+        self._pieces, self._rows = [], 0
+
+    def close(self) -> None:
+        self._file.close()
+
+    def _column(self, field: pa.Field) -> pa.Array:
+        values = np.concatenate([piece[field.name] for piece in self._pieces])
+        if field.name not in self._words:
+            return pa.array(values, field.type, from_pandas=True)
+        codes = pa.array(values.astype(np.int32), mask=values < 0)
+        return pa.DictionaryArray.from_arrays(codes, self._words[field.name], safe=False)
