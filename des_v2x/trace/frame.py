@@ -1,0 +1,26 @@
+"""Places of a stored run, measured along and across its road."""
+
+import math
+from dataclasses import dataclass
+
+from des_v2x.arrays import Floats
+from des_v2x.trace.summary import Header
+
+
+@dataclass(frozen=True)
+class RoadFrame:
+    """The run's axes, turned so that the road's main direction is the first. On a generated road, x and y."""
+
+    cos: float
+    sin: float
+
+    @classmethod
+    def of(cls, header: Header) -> "RoadFrame":
+        axis_rad = math.radians(header["axis_deg"])
+        return cls(math.cos(axis_rad), math.sin(axis_rad))
+
+    def along(self, x: Floats, y: Floats) -> Floats:
+        return x * self.cos + y * self.sin
+
+    def across(self, x: Floats, y: Floats) -> Floats:
+        return y * self.cos - x * self.sin

@@ -1,0 +1,49 @@
+"""The colours and the look that all pictures share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from des_v2x.files import replacing
+
+# The palette of Okabe and Ito (2008), which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+PURPLE, SKY, INK, GREY = "#CC79A7", "#56B4E9", "#222222", "#8A8A8A"
+SERIES = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, INK)
+
+STATE_COLOURS = {"connect": BLUE, "misalign": ORANGE, "idle": INK, "catch_up": PURPLE}
+STATE_NAMES = {"connect": "connected", "misalign": "misaligned", "idle": "idle", "catch_up": "caught up"}
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Matplotlib's settings while we draw; the user's own are back afterwards."""
+    with mpl.rc_context(
+        {
+            "font.size": 9,
+            "axes.titlesize": 10,
+            "axes.titlelocation": "left",
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "axes.formatter.useoffset": False,
+            "legend.frameon": False,
+            "pdf.fonttype": 42,
+            "savefig.dpi": 150,
+            "text.usetex": False,
+        }
+    ):
+        yield
+
+
+@contextmanager
+def drawing(width_in: float, height_in: float, *paths: Path) -> Iterator[Figure]:
+    """A figure that is saved to each path at the end. It needs no display, and leaves pyplot alone."""
+    with house_style():
+        figure = Figure(figsize=(width_in, height_in), layout="constrained")
+        yield figure
+        for path in paths:
+            with replacing(path) as draft:
+                figure.savefig(draft)
