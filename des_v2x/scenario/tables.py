@@ -137,6 +137,7 @@ class Traffic(Table):
     vehicle_types: list[str] | dict[str, VehicleType] | None = key(
         None, "A list of SUMO route files, or a table of `{kind, length_m, width_m, height_m}` by type name."
     )
+    location: str | None = key(None, "The `Location` to run, of an NGSIM file that holds several.", min_length=1)
 
     @field_validator("vehicle_types", mode="before")
     @classmethod

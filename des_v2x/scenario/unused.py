@@ -60,7 +60,7 @@ def _by_source(scenario: Scenario) -> Iterator[tuple[str, str, list[str]]]:
     if scenario.stations.at is not None:
         yield "stations.at", "when stations are placed by hand", drawn_stations
     if scenario.traffic.file is None:
-        yield "traffic.file", "without a traffic file", _in("traffic", "format", "vehicle_types")
+        yield "traffic.file", "without a traffic file", _in("traffic", "format", "vehicle_types", "location")
         for table in ("cars", "trucks"):
             if getattr(scenario, table).at is not None:
                 yield f"{table}.at", f"when {table} are placed by hand", [f"{table}.density_per_km"]

@@ -19,6 +19,7 @@ _EXAMPLES = {
     "traffic.file": '"my.fcd.xml"',
     "traffic.format": '"sumo-fcd"',
     "traffic.vehicle_types": '["my.rou.xml"]',
+    "traffic.location": '"us-101"',
     "channel.shadowing": "false",
 }
 

@@ -1,0 +1,122 @@
+"""A user's file as a stream of text, whatever its encoding, and gzipped or not."""
+
+import gzip
+import io
+import stat
+import zlib
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from pathlib import Path
+
+from des_v2x.decoding import Decoder
+from des_v2x.errors import InputError
+from des_v2x.progress import Progress, silent
+
+MAX_LINE_LENGTH = 1_000_000
+_CHUNK_BYTES = 1 << 20
+_GZIP = b"\x1f\x8b"
+_OTHER_KINDS = {
+    b"PK\x03\x04": "a spreadsheet or a ZIP archive. Save the sheet as CSV, or unpack the archive",
+    b"\xd0\xcf\x11\xe0": "a spreadsheet. Save the sheet as CSV",
+    b"BZh91AY": "packed with bzip2. Unpack it, or use gzip",
+    b"\xfd7zXZ": "packed with xz. Unpack it, or use gzip",
+    b"\x28\xb5\x2f\xfd": "packed with zstd. Unpack it, or use gzip",
+}
+
+
+def shown(text: str) -> str:
+    """A user's text, quoted and short enough for a message."""
+    return repr(text if len(text) <= 60 else f"{text[:60]}…")
+
+
+class Source:
+    """`head` is the start of the text, for telling formats apart. The flags hold once the end has been read."""
+
+    def __init__(self, path: Path, progress: Progress = silent) -> None:
+        self.path = path
+        self.is_cut = False
+        """The file stops short of its proper end. Readers set this too, as only they know what is proper."""
+        self.lacks_newline = False
+        try:
+            status = path.stat()
+        except (OSError, ValueError) as error:
+            raise self._unreadable(error) from None
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError(f"{path} is not a file, but a folder or a stream. Name a file.")
+        if not status.st_size:
+            raise InputError(f"{path} is empty, as when its writer was cut off before any time step. Write it again.")
+        self.size_bytes, self._progress = status.st_size, silent
+        with closing(self._bytes()) as chunks:
+            self._head_bytes = next(chunks)
+        self._progress = progress
+        for mark, kind in _OTHER_KINDS.items():
+            if self._head_bytes.startswith(mark):
+                raise InputError(f"{path} is {kind}.")
+        self.is_parquet = self._head_bytes.startswith(b"PAR1")
+        self._decoder = Decoder(self._head_bytes)
+        self.head = "" if self.is_parquet else self._decoder.decode(self._head_bytes).lstrip("\ufeff")
+
+    @property
+    def is_xml(self) -> bool:
+        return self.head.lstrip().startswith("<")
+
+    @property
+    def is_legacy(self) -> bool:
+        """Whether some of the text so far was in a code page, which had to be guessed."""
+        return self._decoder.has_guessed
+
+    def error(self, problem: str, line: int | None = None) -> InputError:
+        place = "" if line is None else f", {'row' if self.is_parquet else 'line'} {line}"
+        return InputError(f"{self.path}{place}: {problem}")
+
+    def require_whole(self) -> None:
+        """For files of which a part is of no use."""
+        if self.is_cut:
+            raise InputError(f"{self.path} is cut off before its end. Complete it, or copy it again.")
+
+    def report(self, share: float) -> None:
+        self._progress(f"Reading {self.path.name}", share * self.size_bytes, self.size_bytes)
+
+    def chunks(self) -> Iterator[str]:
+        self._decoder, self.is_cut = Decoder(self._head_bytes), False
+        for content in self._bytes():
+            yield self._decoder.decode(content).lstrip("\ufeff")
+        yield self._decoder.decode(b"", final=True)
+
+    def lines(self) -> Iterator[str]:
+        """With their newlines. `lacks_newline` is set just before a last line that has none."""
+        rest, self.lacks_newline = "", False
+        for chunk in self.chunks():
+            whole, newline, rest = (rest + chunk).rpartition("\n")
+            if len(rest) > MAX_LINE_LENGTH:
+                raise self.error(
+                    f"a line is over {MAX_LINE_LENGTH:,} characters long. Check that it is the right file."
+                )
+            yield from io.StringIO(whole + newline)
+        if rest.strip("\x1a\x00 \t"):
+            self.lacks_newline = True
+            yield rest
+
+    def _bytes(self) -> Generator[bytes, None, None]:
+        try:
+            with self.path.open("rb") as file:
+                stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP) else file
+                has_more = True
+                while has_more:
+                    content = bytearray()
+                    try:
+                        while has_more and len(content) < _CHUNK_BYTES:
+                            content += (piece := stream.read1(_CHUNK_BYTES))
+                            has_more = bool(piece)
+                    except EOFError:
+                        self.is_cut, has_more = True, False
+                    self.report(file.tell() / self.size_bytes)
+                    yield bytes(content)
+        except (gzip.BadGzipFile, zlib.error):
+            raise self.error("its gzip data is damaged. Copy or write it again.") from None
+        except OSError as error:
+            raise self._unreadable(error) from None
+
+    def _unreadable(self, error: OSError | ValueError) -> InputError:
+        reason = error.strerror if isinstance(error, OSError) else error
+        return InputError(f"Can't read {self.path}: {reason}. Check the path; one in a scenario is relative to it.")
