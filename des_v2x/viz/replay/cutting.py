@@ -1,0 +1,161 @@
+"""Choosing what a replay shows, and cutting a large run down to it."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from des_v2x.errors import InputError
+from des_v2x.trace.run import Run
+from des_v2x.viz.replay.clip import Clip, View, assemble
+from des_v2x.viz.replay.lively import Spot, at_stations, liveliest
+from des_v2x.viz.replay.request import Request, Stretch, Window
+from des_v2x.viz.replay.road import Road, road_of
+from des_v2x.viz.replay.rows import (
+    Rows,
+    floats,
+    place_at,
+    read_stations,
+    rows_per_s,
+    touches,
+    travel_m,
+    whole_slots,
+)
+
+PAGE_ROWS = 100_000
+READ_ROWS = 3_000_000
+"""About the most that is read into memory."""
+FILM_S = 12.0
+"""How long a film plays unless both ends of its window are given."""
+_VIEW_M = 180.0
+_MARGIN_M = 300.0
+_LARGE_RUN_M = 2000.0
+
+
+def page_clip(run: Run, request: Request) -> Clip:
+    """All that was asked for, if a page can hold it; else less of the road, and then less of the time."""
+    wanted = request.window_in(run)
+    cutter = _Cutter(run, request, wanted)
+    window, road = cutter.window, cutter.road
+    held = None if request.road is None else cutter.surroundings(window, 0.0)
+    rows = cutter.select(window, held)
+    while len(rows) > PAGE_ROWS:
+        if held is None and (near := cutter.surroundings(window, _LARGE_RUN_M)) is not None:
+            held = near
+        elif window.length_s > 2 * cutter.slot_s:
+            slots = max(math.floor(0.95 * PAGE_ROWS / len(rows) * window.length_s / cutter.slot_s), 1)
+            window = window.part(cutter.view.time_s, slots * cutter.slot_s)
+            held = cutter.surroundings(window, 0.0 if request.road else _LARGE_RUN_M)
+        else:
+            break
+        rows = cutter.select(window, held)
+    kept = [str(window)] if window != wanted else []
+    if held is not None and request.road is None:
+        kept.append(road.describe(held))
+    message = (
+        f"The run is too large for one page, which holds only {' and '.join(kept)}. "
+        "Choose another part with --from, --to, --road or --vehicle."
+    )
+    return cutter.clip(rows, window, held, [message] if kept else [])
+
+
+def film_clip(run: Run, request: Request) -> Clip:
+    wanted, length_s = request.window_in(run), FILM_S * request.pace
+    if request.start_s is None and request.end_s is None:
+        cutter = _Cutter(run, request, wanted)
+        wanted = wanted.part(cutter.view.time_s, length_s)
+        window = cutter.window.part(cutter.view.time_s, length_s)
+    else:
+        if request.start_s is None or request.end_s is None:
+            wanted = wanted.part(wanted.start_s if request.end_s is None else wanted.end_s, length_s)
+        cutter = _Cutter(run, request, wanted, wanted.length_s)
+        window = cutter.window
+    held = cutter.surroundings(window, 0.0)
+    message = f"The run is too large for one film, which shows only {window}. Film the rest with --from and --to."
+    is_cut = window.length_s < wanted.length_s - 1e-6
+    return cutter.clip(cutter.select(window, held), window, held, [message] if is_cut else [])
+
+
+class _Cutter:
+    """Reads as much of the window as memory allows, and finds the view: the one asked for, or a lively one."""
+
+    def __init__(self, run: Run, request: Request, wanted: Window, scene_s: float | None = None) -> None:
+        self._run, self._request = run, request
+        stretch = request.stretch_in(run)
+        self.slot_s = run.scenario.tracking.slot_s
+        affordable_slots = max(READ_ROWS // max(rows_per_s(run) * self.slot_s, 1.0), 1.0)
+        self.window = wanted.part(wanted.start_s, affordable_slots * self.slot_s)
+        self._rows, self._stations = Rows.read(run, self.window), read_stations(run)
+        self.road = road_of(run, self._rows.legs, self._stations)
+        if stretch is not None:
+            _refuse_if_off(self.road, stretch, self.window)
+        self._own_legs = self._rows.legs[self._rows.legs["vehicle"].isin([request.vehicle])]
+        self.view = self._find_view(stretch, scene_s or FILM_S * request.pace)
+
+    def surroundings(self, window: Window, least_m: float) -> Stretch | None:
+        """What the view can come to see in the window, with a margin; None if that is the whole road."""
+        seen = self.view.stretch
+        if self._request.vehicle is not None:
+            legs = self._own_legs
+            low_m, high_m = travel_m(
+                legs[(legs["start_s"] <= window.end_s) & (legs["end_s"] >= window.start_s)], window
+            )
+            seen = Stretch(float(low_m.min()), float(high_m.max())).widened(seen.length_m / 2)
+        seen = Stretch.around(seen.middle_m, max(seen.length_m + 2 * _MARGIN_M, least_m))
+        extent = self.road.extent
+        if self.road.ring_m is not None:
+            return seen if seen.length_m < extent.length_m else None
+        return seen if seen.start_m > extent.start_m or seen.end_m < extent.end_m else None
+
+    def select(self, window: Window, held: Stretch | None) -> Rows:
+        rows = self._rows.during(self._run, window)
+        return rows if held is None else rows.passing(held, window, self.road.ring_m)
+
+    def clip(self, rows: Rows, window: Window, held: Stretch | None, warnings: list[str]) -> Clip:
+        run = self._run
+        if not run.complete:
+            warnings = [f"The run was interrupted at {run.summary['duration_s']:g} s.", *warnings]
+        return assemble(run, rows, self._stations, self.road, window, held, self.view, warnings)
+
+    def _find_view(self, stretch: Stretch | None, scene_s: float) -> View:
+        request, road, window = self._request, self.road, self.window
+        if request.start_s is not None:
+            window = window.part(window.start_s, scene_s)
+        length_m = min(_VIEW_M, road.ring_m or math.inf) if stretch is None else stretch.length_m
+        spot = self._lively_spot(stretch, window, scene_s, length_m) or self._quiet_spot(window)
+        slot_start_s = whole_slots(self._run, Window(spot.start_s, spot.start_s)).start_s
+        time_s = window.part(slot_start_s, scene_s).start_s
+        if request.vehicle is not None:
+            leg = self._own_legs[self._own_legs["end_s"] > time_s].head(1)
+            time_s = max(time_s, float(leg["start_s"].iloc[0]))
+            spot = Spot(time_s, *(float(place_m[0]) for place_m in place_at(leg, time_s)))
+        shown = stretch or Stretch.around(spot.along_m, length_m)
+        across_m = road.middle_across_m(shown, spot.across_m if stretch is None else None)
+        return View(time_s, shown, across_m, request.vehicle, request.pace, is_exact=stretch is not None)
+
+    def _lively_spot(self, stretch: Stretch | None, window: Window, scene_s: float, length_m: float) -> Spot | None:
+        events, vehicle = self._rows.events, self._request.vehicle
+        if vehicle is not None:
+            is_own = events["vehicle"].isin([vehicle]) | events["blocker"].isin([vehicle])
+            return liveliest(events[is_own], window, scene_s, math.inf)
+        if stretch is not None:
+            along_m = floats(events, "along_m")
+            return liveliest(events[touches(stretch, along_m, along_m, self.road.ring_m)], window, scene_s, math.inf)
+        near = at_stations(events, self._stations, length_m / 3)
+        return liveliest(near, window, scene_s, 0.7 * length_m) or liveliest(events, window, scene_s, length_m)
+
+    def _quiet_spot(self, window: Window) -> Spot:
+        """With no event to go by: at a vehicle, or else at a station."""
+        along_m, across_m = place_at(self._rows.legs.head(1), window.start_s)
+        along_m = np.concatenate([along_m, floats(self._stations, "along_m"), [self.road.extent.middle_m]])
+        across_m = np.concatenate([across_m, floats(self._stations, "across_m"), [0.0]])
+        return Spot(window.start_s, float(round(along_m[0])), float(across_m[0]))
+
+
+def _refuse_if_off(road: Road, stretch: Stretch, window: Window) -> None:
+    extent = road.extent
+    if road.ring_m is None and (stretch.end_m < extent.start_m or stretch.start_m > extent.end_m):
+        raise InputError(
+            f"--road {stretch.start_m:.12g}:{stretch.end_m:.12g} is off the road: from {window}, the traffic is within "
+            f"{math.floor(extent.start_m)}:{math.ceil(extent.end_m)}. Give a stretch there."
+        )

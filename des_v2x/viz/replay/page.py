@@ -1,0 +1,116 @@
+"""A clip as one HTML file: the player's own files, and the clip's tables as JSON."""
+
+import html
+import json
+import math
+from importlib.resources import files
+from string import Template
+
+import numpy as np
+import pandas as pd
+
+from des_v2x.escaping import for_terminal
+from des_v2x.trace.tables import Event
+from des_v2x.viz.replay import look
+from des_v2x.viz.replay.clip import Clip
+from des_v2x.viz.replay.road import TRACK_WIDTH_M
+from des_v2x.viz.replay.rows import floats, numbers, touches
+from des_v2x.viz.style import STATE_NAMES
+
+_SCRIPTS = "recording words surface camera ground stage overview strip journal controls player"
+
+
+def page_of(clip: Clip) -> str:
+    player = files("des_v2x.viz.replay") / "player"
+    scripts = ((player / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS.split())
+    document = json.dumps(_document(clip), separators=(",", ":"), allow_nan=False)
+    return Template((player / "page.html").read_text(encoding="utf-8")).substitute(
+        name=html.escape(for_terminal(clip.name)),
+        colours=" ".join(f"--{name}: {colour};" for name, colour in look.COLOURS.items()),
+        style=(player / "player.css").read_text(encoding="utf-8"),
+        # Without a "<", no id can end the element that holds the data.
+        clip=document.replace("<", "\\u003c"),
+        scripts="\n".join(f"<script>\n{script}</script>" for script in scripts),
+    )
+
+
+def _document(clip: Clip) -> dict[str, object]:
+    road, view, events = clip.road, clip.view, clip.events
+    tracks_m = road.tracks_m
+    if clip.held is not None:
+        tracks_m = tracks_m[touches(clip.held, tracks_m[:, ::2].min(axis=1), tracks_m[:, ::2].max(axis=1), None)]
+    blockers, causes = (events[column].dropna().drop_duplicates() for column in ("blocker", "cause"))
+    events = events.assign(
+        event=numbers(events["event"], pd.Series(Event.words())),
+        blocker=numbers(events["blocker"], blockers),
+        cause=numbers(events["cause"], causes),
+    )
+    slots = clip.slots.assign(throughput_mbps=clip.slots["throughput_bps"] / 1e6)
+    # A leg on the ring lasts the whole run, so its speed needs every digit.
+    speed_digits = 4 if road.ring_m is None else 12
+    return {
+        "window_s": clip.window,
+        "held_m": clip.held,
+        "slot_ns": clip.scenario.slot_ns,
+        "slot_count": clip.slot_count,
+        "beamwidth_deg": clip.beamwidth_deg,
+        "threshold_db": clip.scenario.channel.threshold_db,
+        "notes": clip.notes,
+        "warnings": clip.warnings,
+        "view": {
+            "time_s": view.time_s,
+            "along_m": view.stretch.middle_m,
+            "across_m": view.across_m,
+            "length_m": view.stretch.length_m,
+            "is_exact": view.is_exact,
+            "vehicle": clip.followed,
+            "speed": view.speed,
+        },
+        "look": {
+            "colours": look.COLOURS,
+            "states": STATE_NAMES,
+            "tags": look.TAGS,
+            "tag_slots": look.TAG_SLOTS,
+            "car_outline": look.CAR_OUTLINE,
+            "near_m": look.NEAR_M,
+            "stub_m": look.STUB_M,
+            "stretches": look.STRETCHES,
+            "road_share": look.ROAD_SHARE,
+            "track_width_m": TRACK_WIDTH_M,
+        },
+        "road": {**vars(road), "tracks_m": np.round(tracks_m, 1).tolist()},
+        "words": {"event": Event.words(), "cause": causes.tolist(), "blocker": _names(blockers)},
+        "stations": {"id": _names(clip.stations["station"]), **_columns(clip.stations, along_m=3, across_m=3)},
+        "vehicles": {
+            "id": _names(clip.vehicles["vehicle"]),
+            "kind": clip.vehicles["kind"].tolist(),
+            **_columns(clip.vehicles, length_m=2, width_m=2),
+        },
+        "legs": _columns(
+            clip.legs,
+            **{"vehicle": 0, "start_s": 9, "end_s": 9, "along_m": 3, "across_m": 3, "heading_deg": 1},
+            along_mps=speed_digits,
+            across_mps=speed_digits,
+        ),
+        "slots": _columns(
+            slots, vehicle=0, slot=0, station=0, covered=0, los=0, sinr_db=2, throughput_mbps=3, aim_deg=3, reach_m=1
+        ),
+        "events": _columns(
+            events, time_s=9, vehicle=0, event=0, station=0, from_station=0, blocker=0, cause=0, sinr_db=2
+        ),
+    }
+
+
+def _names(ids: "pd.Series[str]") -> list[str]:
+    return [for_terminal(name) for name in ids]
+
+
+def _columns(table: pd.DataFrame, **digits: int) -> dict[str, list[float | None]]:
+    """Each named column, rounded to its number of decimals. What is not finite becomes null."""
+    return {
+        name: [
+            (int(value) if value.is_integer() else value) if math.isfinite(value) else None
+            for value in np.round(floats(table, name), decimals).tolist()
+        ]
+        for name, decimals in digits.items()
+    }

@@ -1,0 +1,92 @@
+// Which part of the road is in view, and where a place falls on the screen.
+"use strict";
+
+const RULER_PX = 20;
+const SHORTEST_VIEW_M = 10;
+const LEGIBLE_PX_PER_M = 3.6;
+
+class Camera {
+  constructor(surface) {
+    this.surface = surface;
+    this.isTrueScale = false;
+    this.reset();
+  }
+
+  reset() {
+    const view = CLIP.view;
+    this.length_m = view.is_exact ? view.length_m : Math.min(view.length_m, this.surface.width / LEGIBLE_PX_PER_M);
+    this.moveTo(view.along_m, view.across_m);
+  }
+
+  get height() {
+    return Math.max(this.surface.height - RULER_PX, 1);
+  }
+
+  get px_per_m() {
+    return this.surface.width / this.length_m;
+  }
+
+  /** The factor for the cross axis: the road fills the picture, but a truck stays longer than wide if it can. */
+  get bestStretch() {
+    const { road, look } = CLIP;
+    const road_px = (road.breadth_m + road.slant * this.length_m) * this.px_per_m;
+    const wanted = Math.min((look.road_share * this.height) / road_px, Math.max(3, 90 / road_px));
+    return look.stretches.filter((factor) => factor <= wanted).pop() ?? 1;
+  }
+
+  /** Also after a change of size or zoom, which changes the stretch and how far the view may stray. */
+  moveTo(along_m = this.along_m, across_m = this.across_m) {
+    const { ring_m, extent, sides_m: [low_m, high_m] } = CLIP.road;
+    this.stretch = this.isTrueScale ? 1 : this.bestStretch;
+    this.across_px_per_m = this.px_per_m * this.stretch;
+    const slack_m = Math.max((high_m - low_m - (0.8 * this.height) / this.across_px_per_m) / 2, 0);
+    const reach_m = [Math.min(extent[0], CLIP.view.along_m), Math.max(extent[1], CLIP.view.along_m)];
+    this.along_m = ring_m === null ? clamp(along_m, ...reach_m) : modulo(along_m, ring_m);
+    this.across_m = clamp(across_m, (low_m + high_m) / 2 - slack_m, (low_m + high_m) / 2 + slack_m);
+  }
+
+  panBy(right_px, down_px) {
+    this.moveTo(this.along_m + right_px / this.px_per_m, this.across_m - down_px / this.across_px_per_m);
+  }
+
+  /** What is under the given point stays there. */
+  zoomBy(factor, [x, y] = [this.surface.width / 2, this.height / 2]) {
+    const { ring_m, extent, sides_m } = CLIP.road;
+    const whole_m = Math.max(extent[1] - extent[0], ((sides_m[1] - sides_m[0]) * this.surface.width) / this.height);
+    const [right_px, down_px] = [x - this.surface.width / 2, y - this.height / 2];
+    const along_m = this.along_m + right_px / this.px_per_m;
+    const across_m = this.across_m - down_px / this.across_px_per_m;
+    const longest_m = ring_m ?? Math.max(1.3 * whole_m, CLIP.view.length_m);
+    this.length_m = clamp(this.length_m / factor, SHORTEST_VIEW_M, longest_m);
+    this.moveTo();
+    this.moveTo(along_m - right_px / this.px_per_m, across_m + down_px / this.across_px_per_m);
+  }
+
+  x(along_m) {
+    return this.surface.width / 2 + (along_m - this.along_m) * this.px_per_m;
+  }
+
+  y(across_m) {
+    return this.height / 2 - (across_m - this.across_m) * this.across_px_per_m;
+  }
+
+  /** The points at which something of this radius is in view: on a ring, that can be at both ends. */
+  copies({ along_m, across_m }, radius_m = 0) {
+    const ring_m = CLIP.road.ring_m;
+    const y = this.y(across_m);
+    if (Math.abs(y - this.height / 2) > this.height / 2 + radius_m * this.across_px_per_m) return [];
+    const nearest_m = shortWay(along_m - this.along_m);
+    return (ring_m === null ? [nearest_m] : [nearest_m, nearest_m - ring_m, nearest_m + ring_m])
+      .filter((offset_m) => Math.abs(offset_m) <= this.length_m / 2 + radius_m)
+      .map((offset_m) => [this.x(this.along_m + offset_m), y]);
+  }
+
+  sees(place) {
+    return this.copies(place).length > 0;
+  }
+
+  /** The point that lies so many metres from another. */
+  offset([x, y], along_m, across_m) {
+    return [x + along_m * this.px_per_m, y - across_m * this.across_px_per_m];
+  }
+}

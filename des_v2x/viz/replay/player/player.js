@@ -1,0 +1,200 @@
+// The player: it holds the time, the speed and the followed vehicle, and keeps all parts of the page in step.
+"use strict";
+
+const SPEEDS = [...new Set([0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2, 5, 10, CLIP.view.speed])].sort((a, b) => a - b);
+// A tab that comes back from the background does not leap ahead.
+const LONGEST_FRAME_MS = 250;
+
+class Player {
+  constructor() {
+    this.recording = new Recording();
+    this.#fillPage();
+    this.stage = new Stage(byId("stage"), this.recording);
+    this.camera = this.stage.camera;
+    this.overview = new Overview(byId("overview"), this.recording, this.camera);
+    this.strip = new Strip(byId("strip"), byId("cursor"), this.recording);
+    this.journal = new Journal(byId("journal"), this.recording, (event) => this.goToEvent(event));
+    this.frame = null;
+    this.time_s = clamp(CLIP.view.time_s, this.recording.start_s, this.recording.end_s);
+    this.setSpeed(CLIP.view.speed);
+    this.reopen();
+    this.setPlaying(!matchMedia("(prefers-reduced-motion: reduce)").matches);
+    const resizing = new ResizeObserver(() => this.#resize());
+    for (const part of [this.stage, this.overview, this.strip]) resizing.observe(part.surface.canvas);
+    bindControls(this);
+  }
+
+  setPlaying(isPlaying) {
+    if (isPlaying && this.time_s >= this.recording.end_s) this.time_s = this.recording.start_s;
+    this.isPlaying = isPlaying;
+    byId("play").setAttribute("aria-label", isPlaying ? "Pause" : "Play");
+    cancelAnimationFrame(this.frame);
+    if (isPlaying) this.frame = requestAnimationFrame((now_ms) => this.#advance(now_ms, now_ms));
+    this.#render();
+  }
+
+  pauseAt(time_s) {
+    this.time_s = clamp(Math.round(time_s * 1e9) / 1e9, this.recording.start_s, this.recording.end_s);
+    this.setPlaying(false);
+  }
+
+  setSpeed(speed) {
+    this.speed = speed;
+    byId("speed").value = speed;
+  }
+
+  shiftSpeed(steps) {
+    this.setSpeed(SPEEDS[SPEEDS.indexOf(this.speed) + steps] ?? this.speed);
+  }
+
+  stepToEvent(direction) {
+    const event = direction > 0 ? this.journal.after(this.time_s) : this.journal.before(this.time_s);
+    if (event) this.goToEvent(event);
+  }
+
+  stepToSlot(direction) {
+    const slot = this.recording.slotAt(this.time_s + (direction > 0 ? 0 : -1e-9));
+    this.pauseAt(this.recording.slotStart(direction > 0 ? slot + 1 : slot));
+  }
+
+  goToEvent(event) {
+    this.isTracking = this.followed !== null;
+    this.pauseAt(event.time_s);
+  }
+
+  follow(vehicle) {
+    this.followed = vehicle ?? null;
+    this.isTracking = this.followed !== null;
+    byId("follow").value = vehicle?.index ?? "";
+    this.strip.draw(this.followed);
+    this.journal.select(this.followed, this.camera);
+    this.#render();
+  }
+
+  /** Follows a vehicle that may not be on the road now, from when it is. */
+  find(vehicle) {
+    if (vehicle && !this.recording.lastPlace(vehicle, this.time_s).isOnRoad) {
+      const leg = vehicle.legs.find((leg) => leg.start_s > this.time_s) ?? vehicle.legs[0];
+      this.time_s = clamp(leg.start_s, this.recording.start_s, this.recording.end_s);
+    }
+    this.follow(vehicle);
+  }
+
+  /** From left to right; at first, the car nearest to the middle. */
+  followNext() {
+    const cars = this.stage.seen.filter((mover) => !mover.vehicle.isTruck).sort((a, b) => a.point[0] - b.point[0]);
+    const current = cars.findIndex((mover) => mover.vehicle === this.followed);
+    const offCentre = (mover) => Math.abs(mover.point[0] - this.stage.surface.width / 2);
+    const next = current < 0 ? cars.sort((a, b) => offCentre(a) - offCentre(b))[0] : cars[(current + 1) % cars.length];
+    if (next) this.follow(next.vehicle);
+  }
+
+  reopen() {
+    this.camera.reset();
+    this.follow(this.recording.vehicles[CLIP.view.vehicle]);
+  }
+
+  /** The view lets go of a followed vehicle, whose strip and events stay. */
+  panBy(right_px, down_px) {
+    this.isTracking = false;
+    this.camera.panBy(right_px, down_px);
+    this.#viewChanged();
+  }
+
+  lookAt(along_m, across_m) {
+    this.isTracking = false;
+    this.camera.moveTo(along_m, across_m);
+    this.#viewChanged();
+  }
+
+  zoomBy(factor, point) {
+    this.camera.zoomBy(factor, point);
+    this.#viewChanged();
+  }
+
+  toggleTrueScale() {
+    this.camera.isTrueScale = !this.camera.isTrueScale;
+    this.camera.moveTo();
+    this.#viewChanged();
+  }
+
+  #viewChanged() {
+    if (!this.followed) this.journal.select(null, this.camera);
+    this.#render();
+  }
+
+  #resize() {
+    for (const part of [this.stage, this.overview, this.strip]) part.surface.measure();
+    this.camera.moveTo();
+    this.strip.draw(this.followed);
+    this.#viewChanged();
+  }
+
+  #advance(then_ms, now_ms) {
+    const time_s = this.time_s + (Math.min(now_ms - then_ms, LONGEST_FRAME_MS) / 1000) * this.speed;
+    if (time_s >= this.recording.end_s) {
+      this.pauseAt(time_s);
+      return;
+    }
+    this.time_s = time_s;
+    this.#render();
+    this.frame = requestAnimationFrame((next_ms) => this.#advance(now_ms, next_ms));
+  }
+
+  #render() {
+    const { recording, camera, followed, time_s } = this;
+    if (this.isTracking) {
+      const { along_m, across_m } = recording.lastPlace(followed, time_s);
+      camera.moveTo(along_m, across_m);
+    }
+    const movers = recording.moversAt(time_s);
+    this.stage.draw(movers, followed);
+    this.overview.draw(movers);
+    this.strip.showTime(time_s);
+    this.journal.showTime(time_s, this.isPlaying);
+    setText(byId("clock"), seconds(time_s));
+    setText(byId("slot"), `slot ${recording.slotAt(time_s)}`);
+    byId("scrub").value = time_s;
+    byId("scrub").setAttribute("aria-valuetext", seconds(time_s));
+    this.#showScale();
+    this.#showFollowed(movers.find((mover) => mover.vehicle === followed));
+  }
+
+  #showScale() {
+    const camera = this.camera;
+    const bar_m = roundStep(80 / camera.px_per_m);
+    setText(byId("scale-words"), bar_m < 1000 ? `${plain(bar_m)} m` : `${plain(bar_m / 1000)} km`);
+    byId("scale-bar").style.width = `${bar_m * camera.px_per_m}px`;
+    setText(byId("stretch"), camera.stretch > 1 ? `Stretched ×${camera.stretch} across, beams too` : "True scale");
+    byId("stretch").disabled = camera.bestStretch === 1;
+  }
+
+  #showFollowed(mover) {
+    let [state, readout] = ["", "Click a car to see its link."];
+    if (mover?.link) [state, readout] = [CLIP.look.states[mover.link.state], describeLink(mover.link)];
+    else if (mover?.vehicle.isTruck) [state, readout] = ["truck", "It holds no link. The charts are of all cars."];
+    else if (mover) [state, readout] = ["just entered", "It looks for a station when the next slot starts."];
+    else if (this.followed) [state, readout] = ["off the road", ""];
+    setText(byId("state"), state);
+    setText(byId("readout"), readout);
+    byId("state").className = mover?.link?.state ?? "";
+  }
+
+  #fillPage() {
+    const { vehicles, cars, stations, start_s, end_s, slot_s } = this.recording;
+    const counts = [[cars.length, "car"], [vehicles.length - cars.length, "truck"], [stations.length, "station"]];
+    setText(byId("facts"), [...counts.map((pair) => counted(...pair)), `slots of ${plain(slot_s)} s`].join(" · "));
+    setText(byId("beam-words"), `${plain(CLIP.beamwidth_deg)}° beam, fixed for the slot`);
+    setText(byId("first-time"), `${plain(start_s)} s`);
+    setText(byId("last-time"), `${plain(end_s)} s`);
+    setText(byId("notes"), CLIP.notes.join(" "));
+    byId("warnings").append(...CLIP.warnings.map((warning) => create("p", "warning", warning)));
+    byId("waiting-key").hidden = CLIP.road.ring_m !== null;
+    Object.assign(byId("scrub"), { min: start_s, max: end_s });
+    byId("speed").append(...SPEEDS.map((speed) => new Option(`×${speed}`, speed)));
+    byId("follow").append(new Option("nobody", ""));
+    for (const vehicle of vehicles) byId("follow").append(new Option(vehicle.id, vehicle.index));
+  }
+}
+
+const player = new Player();

@@ -1,0 +1,132 @@
+// The clip's tables, and what they say of any instant. moment.py does the same for the films.
+"use strict";
+
+const CLIP = JSON.parse(document.getElementById("clip").textContent);
+const COLOURS = CLIP.look.colours;
+
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+const modulo = (value, period) => ((value % period) + period) % period;
+
+/** A difference along the road, taken the short way round a ring. */
+function shortWay(along_m) {
+  const ring_m = CLIP.road.ring_m;
+  return ring_m === null ? along_m : along_m - ring_m * Math.round(along_m / ring_m);
+}
+
+/** How many items of a sorted list pass a test that holds for its first ones only. */
+function countWhile(items, holds) {
+  let low = 0;
+  let high = items.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (holds(items[middle])) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+function rowsOf(columns) {
+  const names = Object.keys(columns);
+  return columns[names[0]].map((_, index) => {
+    const row = {};
+    for (const name of names) row[name] = columns[name][index];
+    return row;
+  });
+}
+
+class Recording {
+  constructor() {
+    [this.start_s, this.end_s] = CLIP.window_s;
+    this.slot_s = CLIP.slot_ns / 1e9;
+    this.stations = rowsOf(CLIP.stations);
+    this.vehicles = rowsOf(CLIP.vehicles).map((row, index) => (
+      { ...row, index, isTruck: row.kind === "truck", legs: [], slots: new Map(), events: [] }
+    ));
+    this.cars = this.vehicles.filter((vehicle) => !vehicle.isTruck);
+    for (const leg of rowsOf(CLIP.legs)) this.vehicles[leg.vehicle].legs.push(leg);
+    for (const slot of rowsOf(CLIP.slots)) {
+      slot.station = this.stations[slot.station];
+      this.vehicles[slot.vehicle]?.slots.set(slot.slot, slot);
+    }
+    const events = rowsOf(CLIP.events).filter((event) => event.vehicle >= 0).map((event) => this.#resolve(event));
+    for (const event of events) event.vehicle.events.push(event);
+    // That a vehicle is there when the run starts is no news.
+    this.events = events.filter((event) => (
+      event.time_s >= this.start_s && !(event.event === "enter" && event.time_s === 0)
+    ));
+  }
+
+  #resolve(row) {
+    const vehicle = this.vehicles[row.vehicle];
+    return {
+      ...row,
+      vehicle,
+      event: CLIP.words.event[row.event],
+      cause: CLIP.words.cause[row.cause],
+      blocker: CLIP.words.blocker[row.blocker],
+      station: this.stations[row.station],
+      from_station: this.stations[row.from_station],
+      place: this.lastPlace(vehicle, row.time_s),
+    };
+  }
+
+  slotAt(time_s) {
+    return Math.min(Math.floor(Math.round(time_s * 1e9) / CLIP.slot_ns), CLIP.slot_count - 1);
+  }
+
+  slotStart(slot) {
+    return (slot * CLIP.slot_ns) / 1e9;
+  }
+
+  /** Where the vehicle is; if it is off the road, where it left, or else where it will enter. */
+  lastPlace(vehicle, time_s) {
+    const leg = vehicle.legs[Math.max(countWhile(vehicle.legs, (leg) => leg.start_s <= time_s) - 1, 0)];
+    const elapsed_s = clamp(time_s, leg.start_s, leg.end_s) - leg.start_s;
+    return {
+      along_m: leg.along_m + leg.along_mps * elapsed_s,
+      across_m: leg.across_m + leg.across_mps * elapsed_s,
+      heading_rad: (leg.heading_deg * Math.PI) / 180,
+      isOnRoad: leg.start_s <= time_s && (time_s < leg.end_s || (time_s === leg.end_s && time_s === this.end_s)),
+    };
+  }
+
+  /** A car's slot as far as it has gone; null before its first. The slot's row gives the state at its start. */
+  linkAt(vehicle, time_s) {
+    const slot = vehicle.slots.get(this.slotAt(time_s));
+    if (!slot) return null;
+    const link = { ...slot, state: slot.covered ? "connect" : "idle", isBlocked: !slot.los, blocker: undefined };
+    for (const event of this.#between(vehicle, this.slotStart(slot.slot), time_s)) {
+      if (event.event === "exit" && event.time_s < this.end_s) return null;
+      if (event.event in CLIP.look.states) link.state = event.event;
+      if ((event.event === "block" || event.event === "unblock") && event.station === link.station) {
+        link.isBlocked = event.event === "block";
+        link.blocker = link.isBlocked ? event.blocker : undefined;
+        link.sinr_db = event.sinr_db;
+      }
+    }
+    // After a misalignment or a catch-up, the run does not record whether the link stays blocked.
+    link.isBlocked &&= Boolean(link.station) && (link.state === "connect" || link.state === "idle");
+    return link;
+  }
+
+  /** The vehicles on the road, each with its place, its link, and the event that has just happened to it. */
+  moversAt(time_s) {
+    const movers = [];
+    for (const vehicle of this.vehicles) {
+      const place = this.lastPlace(vehicle, time_s);
+      if (!place.isOnRoad) continue;
+      const news = this.#between(vehicle, time_s - CLIP.look.tag_slots * this.slot_s, time_s)
+        .filter((event) => event.event !== "connect" && event.event !== "idle").pop()?.event;
+      movers.push({ vehicle, ...place, link: this.linkAt(vehicle, time_s), news });
+    }
+    return movers;
+  }
+
+  #between(vehicle, start_s, end_s) {
+    const events = vehicle.events;
+    return events.slice(
+      countWhile(events, (event) => event.time_s < start_s),
+      countWhile(events, (event) => event.time_s <= end_s),
+    );
+  }
+}

@@ -1,0 +1,64 @@
+// Numbers and events, in words.
+"use strict";
+
+const signed = (text) => text.replace("-", "−");
+const plain = (value) => signed(String(Number(value.toPrecision(12))));
+const decibels = (value_db) => (value_db === null ? "no signal" : `${signed(value_db.toFixed(1))} dB`);
+const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+const shortened = (name) => (name.length <= 22 ? name : `${name.slice(0, 10)}…${name.slice(-11)}`);
+
+/** Enough decimals to tell instants of a slot apart. */
+function seconds(time_s) {
+  return `${time_s.toFixed(clamp(11 - Math.floor(Math.log10(CLIP.slot_ns)), 3, 6))} s`;
+}
+
+function bitRate(rate_mbps) {
+  return rate_mbps >= 1000 ? `${(rate_mbps / 1000).toFixed(2)} Gbit/s` : `${Number(rate_mbps.toPrecision(3))} Mbit/s`;
+}
+
+/** The largest of 1, 2, 5, 10, 20, … that is at most this. */
+function roundStep(most) {
+  const decade = 10 ** Math.floor(Math.log10(most));
+  return decade * ([5, 2].find((step) => step * decade <= most) ?? 1);
+}
+
+function blockerName(blocker) {
+  return blocker === "building" ? "a building" : blocker;
+}
+
+function handoverReason({ cause, blocker }) {
+  const reasons = {
+    drove_on: "drove on",
+    blocked: blocker ? `blocked by ${blockerName(blocker)}` : "blocked",
+    unblocked: blocker ? `clear of ${blockerName(blocker)}` : "came into sight",
+    los_redrawn: "line of sight redrawn",
+    station_off: "station switched off",
+    station_on: "station switched on",
+  };
+  return cause ? `: ${reasons[cause] ?? cause}` : "";
+}
+
+function describeEvent(event) {
+  const station = event.station?.id;
+  const blocker = blockerName(event.blocker);
+  const sinr = decibels(event.sinr_db);
+  switch (event.event) {
+    case "connect": return `connects to ${station} at ${sinr}`;
+    case "misalign": return `loses the beam of ${station}`;
+    case "idle": return `goes idle: ${event.cause === "blockage" ? `cut off by ${blocker ?? "a blocker"}, ` : ""}${sinr}`;
+    case "catch_up": return `comes in range of ${station}${blocker ? `, clear of ${blocker}` : ""}`;
+    case "handover": return `hands over from ${event.from_station?.id} to ${station}${handoverReason(event)}`;
+    case "block": return `is hidden from ${station}${blocker ? ` by ${blocker}` : ""}, ${sinr}`;
+    case "unblock": return `sees ${station} again${blocker ? `, clear of ${blocker}` : ""}, ${sinr}`;
+    case "enter": return "enters the road";
+    case "exit": return "leaves the road";
+    default: return event.event;
+  }
+}
+
+function describeLink(link) {
+  if (!link.station) return "no station";
+  const parts = [link.station.id, decibels(link.sinr_db), `${bitRate(link.throughput_mbps)} in this slot`];
+  if (link.isBlocked) parts.push(link.blocker ? `blocked by ${blockerName(link.blocker)}` : "blocked");
+  return parts.join(" · ");
+}

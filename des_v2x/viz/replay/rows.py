@@ -1,0 +1,112 @@
+"""The rows of a run for a window of time, with places measured along and across the road."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from des_v2x.arrays import Bools, Floats, Ints
+from des_v2x.scenario import NS_PER_S
+from des_v2x.trace.frame import RoadFrame
+from des_v2x.trace.run import Run
+from des_v2x.traffic.layout import wrap
+from des_v2x.viz.replay.request import Stretch, Window
+
+_SLOT_COLUMNS = "slot time_s vehicle x_m y_m station los sinr_db covered throughput_bps aim_deg"
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Whole slots of three tables. `along_m` and `across_m` replace x and y, and angles count from the road's axis."""
+
+    legs: pd.DataFrame
+    slots: pd.DataFrame
+    events: pd.DataFrame
+
+    @classmethod
+    def read(cls, run: Run, window: Window) -> "Rows":
+        start_s, end_s = whole_slots(run, window)
+        legs = run.read("legs", filters=[("start_s", "<=", window.end_s), ("end_s", ">", start_s)])
+        slots = run.read("slots", _SLOT_COLUMNS.split(), [("time_s", ">=", start_s), ("time_s", "<", end_s)])
+        events = run.read("events", filters=[("time_s", ">=", start_s), ("time_s", "<=", window.end_s)])
+        legs = _turned(run, _turned(run, legs), ("vx_mps", "vy_mps"), ("along_mps", "across_mps"))
+        legs["heading_deg"] -= run.header["axis_deg"]
+        slots["aim_deg"] -= run.header["axis_deg"]
+        return cls(legs, _turned(run, slots), _turned(run, events))
+
+    def __len__(self) -> int:
+        return len(self.legs) + len(self.slots) + len(self.events)
+
+    def during(self, run: Run, window: Window) -> "Rows":
+        start_s, end_s = whole_slots(run, window)
+        return Rows(
+            self.legs[(self.legs["start_s"] <= window.end_s) & (self.legs["end_s"] > start_s)],
+            self.slots[self.slots["time_s"].between(start_s, end_s, inclusive="left")],
+            self.events[self.events["time_s"].between(start_s, window.end_s)],
+        )
+
+    def passing(self, stretch: Stretch, window: Window, ring_m: float | None) -> "Rows":
+        """All the rows of the vehicles that touch the stretch within the window."""
+        ids = self.legs["vehicle"][touches(stretch, *travel_m(self.legs, window), ring_m)].unique()
+        return Rows(*(table[table["vehicle"].isin(ids)] for table in (self.legs, self.slots, self.events)))
+
+
+def rows_per_s(run: Run) -> float:
+    summary = run.summary
+    legs = len(run.read("legs", [])) if run.header["ring_m"] is None else 0
+    return (summary["car_slots"] + sum(summary["events"].values()) + legs) / summary["duration_s"]
+
+
+def read_stations(run: Run) -> pd.DataFrame:
+    return _turned(run, run.stations)
+
+
+def slot_at(time_s: float, slot_ns: int, slot_count: int) -> int:
+    """The run's very last instant belongs to its last slot."""
+    return min(round(time_s * NS_PER_S) // slot_ns, slot_count - 1)
+
+
+def whole_slots(run: Run, window: Window) -> Window:
+    slot_ns = run.scenario.slot_ns
+    first, last = (slot_at(time_s, slot_ns, run.summary["slots"]) for time_s in window)
+    return Window(first * slot_ns / NS_PER_S, (last + 1) * slot_ns / NS_PER_S)
+
+
+def floats(table: pd.DataFrame, column: str) -> Floats:
+    return table[column].to_numpy(np.float64)
+
+
+def numbers(ids: "pd.Series[str]", known: "pd.Series[str]") -> Ints:
+    """Where each id stands among the known ones; −1 for a null or a stranger."""
+    return np.asarray(pd.Index(known, dtype=object).get_indexer(pd.Index(ids, dtype=object)), np.int64)
+
+
+def place_at(legs: pd.DataFrame, time_s: float | Floats) -> tuple[Floats, Floats]:
+    """Along and across, where each leg has taken its vehicle by then."""
+    start_s = floats(legs, "start_s")
+    elapsed_s = np.clip(time_s, start_s, floats(legs, "end_s")) - start_s
+    return (
+        floats(legs, "along_m") + floats(legs, "along_mps") * elapsed_s,
+        floats(legs, "across_m") + floats(legs, "across_mps") * elapsed_s,
+    )
+
+
+def travel_m(legs: pd.DataFrame, window: Window) -> tuple[Floats, Floats]:
+    """The lowest and the highest place along the road that each leg reaches in the window."""
+    first_m, last_m = (place_at(legs, time_s)[0] for time_s in window)
+    return np.minimum(first_m, last_m), np.maximum(first_m, last_m)
+
+
+def touches(stretch: Stretch, low_m: Floats, high_m: Floats, ring_m: float | None) -> Bools:
+    apart_m = np.abs(wrap((low_m + high_m) / 2 - stretch.middle_m, ring_m))
+    return apart_m <= (high_m - low_m + stretch.length_m) / 2
+
+
+def _turned(
+    run: Run,
+    table: pd.DataFrame,
+    old: tuple[str, str] = ("x_m", "y_m"),
+    new: tuple[str, str] = ("along_m", "across_m"),
+) -> pd.DataFrame:
+    frame, (x, y) = RoadFrame.of(run.header), (floats(table, column) for column in old)
+    return table.drop(columns=list(old)).assign(**{new[0]: frame.along(x, y), new[1]: frame.across(x, y)})

@@ -1,0 +1,200 @@
+"""The road and all that is on it, drawn with matplotlib. `player/stage.js` does the same for the page."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgba
+from matplotlib.patches import Rectangle
+from matplotlib.text import Text
+from matplotlib.transforms import Bbox
+
+from des_v2x.arrays import Floats
+from des_v2x.escaping import for_plot
+from des_v2x.traffic.layout import wrap
+from des_v2x.viz.replay.clip import Clip
+from des_v2x.viz.replay.look import CAR_OUTLINE, COLOURS, NEAR_M, STUB_M, TAGS
+from des_v2x.viz.replay.moment import Mover
+from des_v2x.viz.replay.road import TRACK_WIDTH_M
+
+_BOX = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
+_SMALLEST_CAR_PX = 11.0
+_LETTER_PX, _LINE_PX = 7.0, 16.0
+_TAGS_FROM_PX_PER_M = 1.5
+
+
+def shortened(name: str, most: int = 18) -> str:
+    return name if len(name) <= most else f"{name[: most // 2 - 1]}…{name[-(most // 2) :]}"
+
+
+class Stage:
+    """The axes' units are metres along and across the road, so whatever is drawn in them is stretched alike."""
+
+    def __init__(self, axes: Axes, clip: Clip, stretch: float) -> None:
+        self.axes, self._clip, self._stretch = axes, clip, stretch
+        self._length_m = clip.view.stretch.length_m
+        self._px_per_m = axes.bbox.width / self._length_m
+        self._height_m = axes.bbox.height / (self._px_per_m * stretch)
+        self._sites_m = clip.stations[["along_m", "across_m"]].to_numpy(np.float64)
+        self._site_names = [shortened(name) for name in clip.stations["station"]]
+        self._labels: list[Text] = []
+        self._taken: list[Bbox] = []
+        axes.set(facecolor=COLOURS["verge"], autoscale_on=False)
+        axes.xaxis.set_visible(False)
+        axes.yaxis.set_visible(False)
+        axes.spines[:].set_visible(False)
+        self._dashes = LineCollection([], colors="white", linewidths=1.2, zorder=1.5)
+        self.beams = PolyCollection([], linewidths=0.7, zorder=2)
+        self._trucks = PolyCollection([], facecolors=COLOURS["truck"], zorder=3)
+        self._clear = LineCollection([], colors=COLOURS["connect"], linewidths=0.9, zorder=4)
+        self._blocked = LineCollection([], colors=COLOURS["blocked"], linewidths=1.3, linestyles=(0, (3, 2)), zorder=4)
+        self.cars = PolyCollection([], linewidths=0.8, zorder=5)
+        for layer in (self._dashes, self.beams, self._trucks, self._clear, self._blocked, self.cars):
+            axes.add_collection(layer, autolim=False)
+        (self._masts,) = axes.plot([], [], "^", color=COLOURS["ink"], markersize=10, markeredgecolor="white", zorder=6)
+        (self._halo,) = axes.plot([], [], "o", color=COLOURS["ink"], markersize=27, fillstyle="none", zorder=6)
+        self._lay_road()
+
+    def show(self, movers: list[Mover], followed: Mover | None, along_m: float, across_m: float) -> None:
+        low_m, high_m = self._clip.road.sides_m
+        slack_m = max((high_m - low_m - 0.8 * self._height_m) / 2, 0.0)
+        across_m = float(np.clip(across_m, (low_m + high_m) / 2 - slack_m, (low_m + high_m) / 2 + slack_m))
+        self.axes.set_xlim(along_m - self._length_m / 2, along_m + self._length_m / 2)
+        self.axes.set_ylim(across_m - self._height_m / 2, across_m + self._height_m / 2)
+        for label in self._labels:
+            label.remove()
+        self._labels, self._taken = [], []
+        self._dash_lanes()
+        self._show_links(movers, followed)
+        seen = [(mover, place_m) for mover in movers for place_m in self._copies(_place_m(mover), mover.length_m)]
+        self._show_vehicles(seen)
+        halo_m = [place_m for mover, place_m in seen if mover is followed]
+        self._halo.set_data(*np.reshape(halo_m, (-1, 2)).T)
+        self._show_stations(across_m)
+        if self._px_per_m >= _TAGS_FROM_PX_PER_M:
+            for x_px, y_px in (self.axes.transData.transform(at_m) for mover, at_m in seen if not mover.is_truck):
+                self._taken.append(Bbox.from_bounds(x_px - 8, y_px - 4, 16, 8))
+            for mover, place_m in seen:
+                if mover.news is not None:
+                    side = 1 if place_m[1] > across_m else -1
+                    self._label(TAGS[mover.news], place_m, (18 * side, -18 * side), _tag_colour(mover.news))
+
+    def _lay_road(self) -> None:
+        road = self._clip.road
+        if road.lines_m:
+            low_m, high_m = road.lines_m[0], road.lines_m[-1]
+            across = self.axes.get_yaxis_transform()
+            self.axes.add_artist(Rectangle((0, low_m), 1, high_m - low_m, transform=across, color=COLOURS["asphalt"]))
+            self.axes.axhline(0, color="white", linewidth=2.2, zorder=1)
+            for edge_m in (low_m, high_m):
+                self.axes.axhline(edge_m, color=COLOURS["truck"], linewidth=0.8, zorder=1)
+        pieces = []
+        for start_m, end_m in road.tracks_m.reshape(-1, 2, 2):
+            along_m, across_m = end_m - start_m
+            size_m = math.hypot(along_m, across_m) + TRACK_WIDTH_M, TRACK_WIDTH_M
+            pieces.append((start_m + end_m) / 2 + _turned(_BOX * size_m, math.atan2(across_m, along_m)))
+        tracks = PolyCollection(pieces, facecolors=COLOURS["asphalt"], linewidths=0, zorder=0)
+        self.axes.add_collection(tracks, autolim=False)
+
+    def _dash_lanes(self) -> None:
+        """Dashes that lie on the road, so that they pass by when the view follows a car."""
+        period_m = 10.0 * max(1, round(self._length_m / 400))
+        low_m, high_m = self.axes.get_xlim()
+        starts_m = np.arange(low_m // period_m * period_m, high_m, period_m)
+        lines_m = [line_m for line_m in self._clip.road.lines_m[1:-1] if abs(line_m) > 1e-9]
+        self._dashes.set_segments([[(x, y), (x + 0.4 * period_m, y)] for x in starts_m for y in lines_m])
+
+    def _show_links(self, movers: list[Mover], followed: Mover | None) -> None:
+        wedges, fills, edges, clear, blocked = [], [], [], [], []
+        for mover in movers:
+            if (link := mover.link) is None or link.station < 0:
+                continue
+            to_mast_m = self._sites_m[link.station] - _place_m(mover)
+            to_mast_m[:1] = wrap(to_mast_m[:1], self._clip.road.ring_m)
+            for car_m in self._copies(_place_m(mover), 2 * link.reach_m):
+                if link.has_beam and link.state != "idle":
+                    is_whole = link.reach_m <= NEAR_M or mover is followed or link.state == "misalign"
+                    strength = 1.0 if is_whole else 0.3
+                    wedges.append(car_m + to_mast_m + self._wedge_m(link.aim_deg, link.reach_m if is_whole else STUB_M))
+                    fills.append(to_rgba(COLOURS[link.state], 0.2 * strength))
+                    edges.append(to_rgba(COLOURS[link.state], 0.7 * strength))
+                if link.is_blocked and link.state in ("connect", "idle"):
+                    blocked.append([car_m + to_mast_m, car_m])
+                elif link.state == "connect":
+                    clear.append([car_m + to_mast_m, car_m])
+        self.beams.set(verts=wedges, facecolor=fills, edgecolor=edges)
+        self._clear.set_segments(clear)
+        self._blocked.set_segments(blocked)
+
+    def _wedge_m(self, aim_deg: float, reach_m: float) -> Floats:
+        angles_rad = np.radians(aim_deg + self._clip.beamwidth_deg * np.linspace(-0.5, 0.5, 17))
+        return np.vstack([[0, 0], reach_m * np.column_stack([np.cos(angles_rad), np.sin(angles_rad)])])
+
+    def _show_vehicles(self, seen: list[tuple[Mover, Floats]]) -> None:
+        blockers = {mover.link.blocker for mover, _ in seen if mover.link and mover.link.state in ("connect", "idle")}
+        trucks = [(mover, place_m) for mover, place_m in seen if mover.is_truck]
+        self._trucks.set(
+            verts=[at_m + _turned(_BOX * (truck.length_m, truck.width_m), truck.heading_rad) for truck, at_m in trucks],
+            edgecolor=[COLOURS["blocked" if truck.id in blockers else "truck_edge"] for truck, _ in trucks],
+            linewidth=[1.8 if truck.id in blockers else 0.7 for truck, _ in trucks] or 0,
+        )
+        cars = [(mover, place_m) for mover, place_m in seen if not mover.is_truck]
+        self.cars.set(
+            verts=[place_m + self._car_m(car) for car, place_m in cars],
+            facecolor=[COLOURS[car.link.state if car.link else "waiting"] for car, _ in cars],
+            edgecolor=["white" if car.link else COLOURS["ink"] for car, _ in cars],
+        )
+
+    def _car_m(self, car: Mover) -> Floats:
+        """A car blocks nothing, so it keeps its shape under the stretch, and stays large enough to see."""
+        length_m = max(car.length_m, _SMALLEST_CAR_PX / self._px_per_m)
+        heading_rad = math.atan2(math.sin(car.heading_rad) * self._stretch, math.cos(car.heading_rad))
+        width_m = min(length_m, max(car.width_m, 2.4, 7 / self._px_per_m))
+        return _turned(np.multiply(CAR_OUTLINE, (length_m, width_m)), heading_rad) / (1, self._stretch)
+
+    def _show_stations(self, middle_m: float) -> None:
+        seen = [(row, place_m) for row, site_m in enumerate(self._sites_m) for place_m in self._copies(site_m, 2.0)]
+        self._masts.set_data(*np.reshape([place_m for _, place_m in seen], (-1, 2)).T)
+        for row, place_m in seen:
+            side = 1 if place_m[1] > middle_m else -1
+            self._label(self._site_names[row], place_m, (17 * side, 31 * side), None)
+
+    def _label(self, words: str, place_m: Floats, rises_px: tuple[int, int], border: str | None) -> None:
+        """At the first of two heights at which it is whole and covers no other label; else not at all."""
+        x_px, y_px = self.axes.transData.transform(place_m)
+        width_px = _LETTER_PX * len(words) + 4
+        for rise_px in rises_px:
+            box = Bbox.from_bounds(x_px - width_px / 2, y_px + rise_px - _LINE_PX / 2, width_px, _LINE_PX - 3)
+            if all(self.axes.bbox.contains(*corner) for corner in box.corners()) and not box.count_overlaps(
+                self._taken
+            ):
+                frame = {"boxstyle": "round,pad=0.22", "facecolor": "white", "edgecolor": border, "linewidth": 0.9}
+                y_m = place_m[1] + rise_px / (self._px_per_m * self._stretch)
+                label = self.axes.text(place_m[0], y_m, for_plot(words), size=8, ha="center", va="center", zorder=7)
+                label.set(color=COLOURS["ink" if border else "muted"], bbox=frame if border else None)
+                self._labels.append(label)
+                self._taken.append(box)
+                return
+
+    def _copies(self, place_m: Floats, size_m: float) -> list[Floats]:
+        """Where something of this size is in view: on a ring, that can be at both ends."""
+        (low_m, high_m), ring_m = self.axes.get_xlim(), self._clip.road.ring_m
+        low_m, high_m = low_m - size_m / 2 - place_m[0], high_m + size_m / 2 - place_m[0]
+        if ring_m is None:
+            return [place_m] if low_m <= 0 <= high_m else []
+        laps = range(math.ceil(low_m / ring_m), math.floor(high_m / ring_m) + 1)
+        return [np.add(place_m, (lap * ring_m, 0)) for lap in laps]
+
+
+def _place_m(mover: Mover) -> Floats:
+    return np.array([mover.along_m, mover.across_m])
+
+
+def _turned(points: Floats, angle_rad: float) -> Floats:
+    cos, sin = math.cos(angle_rad), math.sin(angle_rad)
+    return np.asarray(points @ np.array([[cos, sin], [-sin, cos]]), np.float64)
+
+
+def _tag_colour(event: str) -> str:
+    return COLOURS["blocked" if event == "block" else event]
