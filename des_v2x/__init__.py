@@ -12,6 +12,7 @@ from des_v2x.version import __version__
 if TYPE_CHECKING:
     from des_v2x.scenario import Scenario, load_scenario
     from des_v2x.sim.simulation import Simulation, simulate
+    from des_v2x.study.store import open_sweep
     from des_v2x.study.sweep import sweep
     from des_v2x.study.validate import validate
     from des_v2x.theory.predict import predict
@@ -25,6 +26,7 @@ __all__ = [
     "__version__",
     "load_scenario",
     "open_run",
+    "open_sweep",
     "predict",
     "simulate",
     "sweep",
@@ -38,6 +40,7 @@ _HOMES = {
     "Simulation": "sim.simulation",
     "load_scenario": "scenario",
     "open_run": "trace.run",
+    "open_sweep": "study.store",
     "predict": "theory.predict",
     "simulate": "sim.simulation",
     "sweep": "study.sweep",

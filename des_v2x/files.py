@@ -41,6 +41,12 @@ def writing_to(path: Path) -> Iterator[None]:
         raise InputError(f"Can't write {path}: {reason}. Mend that, or choose another place with --out.") from None
 
 
+def make_folder(path: Path) -> None:
+    """Before long work, so that a place that can't be written is refused at once."""
+    with writing_to(path):
+        path.mkdir(parents=True, exist_ok=True)
+
+
 def numbered(path: Path) -> Iterator[Path]:
     """`path`, then `path-2`, `path-3` and so on."""
     yield path

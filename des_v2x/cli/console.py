@@ -1,5 +1,6 @@
 """What commands print: results on standard output, progress and warnings on standard error."""
 
+import math
 import os
 import shlex
 import subprocess
@@ -23,7 +24,7 @@ METRIC_NAMES = {
 
 def say(*lines: str) -> None:
     """Print lines as plain text, whatever they hold."""
-    for line in lines or ("",):
+    for line in lines:
         print(for_terminal(line))
 
 
@@ -50,14 +51,22 @@ def say_table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str =
         print("  ".join(cells).rstrip())
 
 
-def format_metric(name: str, value: float | None) -> str:
+def say_ignored(ignored: dict[str, str]) -> None:
+    if ignored:
+        say("", "The scenario goes beyond the formulas. They ignore these settings, and assume instead:")
+        say(*(f"  {key}: {instead}" for key, instead in ignored.items()))
+
+
+def format_metric(name: str, value: float | None, decimals: int = 1) -> str:
     """A probability as a percentage, a rate in the unit that suits it."""
-    if value is None:
+    if value is None or math.isnan(value):
         return "n/a"
+    if name.startswith("p_"):
+        return f"{value:.{decimals}%}"
     if not name.endswith("_bps"):
-        return f"{value:.1%}"
+        return f"{value:.{decimals + 1}f}"
     scale, unit = (1e9, "Gbit/s") if abs(value) >= 1e9 else (1e6, "Mbit/s") if abs(value) >= 1e6 else (1e3, "kbit/s")
-    return f"{value / scale:#.4g} {unit}"
+    return f"{value / scale:.{decimals + (value < 10 * scale)}f} {unit}"
 
 
 def quoted(word: str | os.PathLike[str]) -> str:

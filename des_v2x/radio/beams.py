@@ -23,7 +23,7 @@ def time_to_leave_s(
 ) -> Floats:
     """When a car in a beam narrower than 180° crosses one of its edges; infinite if it never does.
 
-    For a car that drives along the road toward its station, this is the paper's d(r) / V (Eq. 26).
+    For a car that drives along the road toward its station, this is the paper's d(r) / V.
     """
     time_s = np.full(len(x_m), np.inf)
     for side in (1, -1):

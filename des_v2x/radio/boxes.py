@@ -15,6 +15,15 @@ class Segment(NamedTuple):
     half_x: Floats
     half_y: Floats
 
+    @classmethod
+    def of_ray(
+        cls, x: Floats, y: Floats, dx: Floats, dy: Floats, low: tuple[Floats, Floats], cos: Floats, sin: Floats
+    ) -> "Segment":
+        """The low part of the ray from (x, y) along (dx, dy), turned by the box's heading. Linear in all four."""
+        middle, half = (low[0] + low[1]) / 2, (low[1] - low[0]) / 2
+        x, y = x + middle * dx, y + middle * dy
+        return cls(x * cos + y * sin, y * cos - x * sin, half * (dx * cos + dy * sin), half * (dy * cos - dx * sin))
+
 
 def low_part(car_height_m: float, station_height_m: Floats, top_m: Floats | float) -> tuple[Floats, Floats]:
     """The fractions of the way from car to station between which the ray is below `top_m`; reversed if never."""

@@ -147,11 +147,7 @@ class Boxes:
 def _ray(
     index: _Index, truck: Ints, low: tuple[Floats, Floats], x: Floats, y: Floats, dx: Floats, dy: Floats
 ) -> Segment:
-    """The low part of the ray from (x, y) along (dx, dy), turned into the truck's frame. Linear in all four."""
-    cos, sin = index.cos[truck], index.sin[truck]
-    middle, half = (low[0] + low[1]) / 2, (low[1] - low[0]) / 2
-    x, y = x + middle * dx, y + middle * dy
-    return Segment(x * cos + y * sin, y * cos - x * sin, half * (dx * cos + dy * sin), half * (dy * cos - dx * sin))
+    return Segment.of_ray(x, y, dx, dy, low, index.cos[truck], index.sin[truck])
 
 
 class Lanes(Boxes):

@@ -4,7 +4,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from des_v2x.arrays import Floats, Ints, run_starts
+from des_v2x.arrays import Floats, Ints
 from des_v2x.radio.buildings import Buildings
 from des_v2x.radio.pathloss import ChannelModel
 from des_v2x.scenario import Scenario

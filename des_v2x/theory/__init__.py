@@ -1,1 +1,1 @@
-"""The formulas of Giordani, Rebato, Zanella and Zorzi."""
+"""The lemmas and theorems of Giordani, Rebato, Zanella and Zorzi, and the points that they published."""

@@ -16,6 +16,7 @@ from des_v2x.trace.summary import Header, Summary
 from des_v2x.trace.tables import FORMAT_VERSION, SCHEMAS
 
 if TYPE_CHECKING:
+    import networkx as nx
     import pandas as pd
 
 HEADER_FILE = "run.json"
@@ -78,6 +79,20 @@ class Run:
     def legs(self) -> "pd.DataFrame":
         return self.read("legs")
 
+    @cached_property
+    def handovers(self) -> "pd.DataFrame":
+        """A row for each handover, with its cause and its cost."""
+        from des_v2x.trace.handovers import handover_table
+
+        return handover_table(self)
+
+    @cached_property
+    def handover_graph(self) -> "nx.DiGraph[str]":
+        """Stations as nodes, and as edges the handovers between them."""
+        from des_v2x.trace.graph import handover_graph
+
+        return handover_graph(self, self.handovers)
+
     def read(self, table: str, columns: Sequence[str] | None = None, filters: Any = None) -> "pd.DataFrame":
         """Part of a table, for runs too large to load. `filters` is as in `pyarrow.parquet.read_table`."""
         with self._open(table):
@@ -87,11 +102,12 @@ class Run:
                 raise self._damaged(f"{table}.parquet") from None
         return cast("pd.DataFrame", part.to_pandas())
 
-    def _batches(self, table: str) -> Iterator[pa.RecordBatch]:
-        """A whole table, a piece at a time."""
+    def batches(self, table: str, columns: Sequence[str] | None = None) -> Iterator["pd.DataFrame"]:
+        """A whole table, a piece at a time. An empty table gives one empty piece."""
         with self._open(table) as file:
             try:
-                yield from file.iter_batches()
+                for batch in file.iter_batches(columns=columns) if file.metadata.num_rows else [file.read(columns)]:
+                    yield batch.to_pandas()
             except (OSError, pa.ArrowInvalid):
                 raise self._damaged(f"{table}.parquet") from None
 

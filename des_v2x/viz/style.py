@@ -1,12 +1,15 @@
 """The colours and the look that all pictures share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 import matplotlib as mpl
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from des_v2x.errors import InputError
 from des_v2x.files import replacing
 
 # The palette of Okabe and Ito (2008), which colour-blind readers can tell apart.
@@ -16,6 +19,12 @@ SERIES = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, INK)
 
 STATE_COLOURS = {"connect": BLUE, "misalign": ORANGE, "idle": INK, "catch_up": PURPLE}
 STATE_NAMES = {"connect": "connected", "misalign": "misaligned", "idle": "idle", "catch_up": "caught up"}
+SUFFIXES = (".png", ".pdf", ".svg")
+
+
+def check_picture(path: Path) -> None:
+    if path.suffix.lower() not in SUFFIXES or path.is_dir():
+        raise InputError(f"--out {path} is no name for a picture. End it in one of {', '.join(SUFFIXES)}.")
 
 
 @contextmanager
@@ -47,3 +56,11 @@ def drawing(width_in: float, height_in: float, *paths: Path) -> Iterator[Figure]
         for path in paths:
             with replacing(path) as draft:
                 figure.savefig(draft)
+
+
+def legend_above(axes: Axes, keys: Sequence[Artist] | None = None) -> None:
+    """One row at the right end of the title's line, where it hides nothing."""
+    keys = axes.get_legend_handles_labels()[0] if keys is None else keys
+    if keys:
+        spacing = {"borderaxespad": 0.1, "columnspacing": 1.2, "handletextpad": 0.4, "handlelength": 1.4}
+        axes.legend(handles=keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=len(keys), fontsize=8, **spacing)

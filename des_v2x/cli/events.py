@@ -1,0 +1,50 @@
+"""`des-v2x events`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from des_v2x.cli import options, rows
+from des_v2x.cli.console import say_json
+
+
+def events(
+    folder: options.RunFolder,
+    vehicle: options.Vehicle = None,
+    station: options.Station = None,
+    kind: Annotated[
+        list[str] | None, typer.Option("--kind", metavar="EVENT", help="Only this kind, such as misalign or block.")
+    ] = None,
+    start_s: options.Start = None,
+    end_s: options.End = None,
+    limit: options.Limit = None,
+    as_csv: options.AsCsv = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """List a run's events.
+
+    --vehicle, --station and --kind can be repeated. A truck's events include those in which it is the blocker.
+    """
+    from des_v2x.trace.tables import Event
+
+    rows.check_one_form(as_csv, as_json)
+    run = rows.opened(folder)
+    rows.check_known("--vehicle", vehicle, run.vehicles["vehicle"])
+    rows.check_known("--station", station, run.stations["station"])
+    rows.check_known("--kind", kind, Event.words())
+    start_s, end_s = rows.window_s(run, start_s, end_s)
+    filters: list[list[tuple[str, str, Any]]] = [[("time_s", ">=", start_s), ("time_s", "<=", end_s)]]
+    for names, columns in (
+        (kind, ["event"]),
+        (vehicle, ["vehicle", "blocker"]),
+        (station, ["station", "from_station"]),
+    ):
+        if names:
+            filters = [[*others, (column, "in", names)] for others in filters for column in columns]
+    found = run.read("events", filters=filters)
+    if as_json:
+        say_json({"events": len(found), "rows": rows.records(rows.limited(found, limit))})
+    elif as_csv:
+        rows.say_csv(rows.limited(found, limit))
+    else:
+        rows.say_rows(found, limit, "events")

@@ -1,0 +1,118 @@
+"""`des-v2x handovers`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from des_v2x.cli import options, rows
+from des_v2x.cli.console import quoted, say, say_json, say_table
+from des_v2x.escaping import for_terminal
+from des_v2x.files import replacing
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from des_v2x.trace.report import Report
+    from des_v2x.trace.run import Run
+
+_LISTED = 5
+_BRIEF_ROWS = 15
+
+
+def handovers(
+    folder: options.RunFolder,
+    vehicle: options.Vehicle = None,
+    station: options.Station = None,
+    cause: Annotated[
+        list[str] | None, typer.Option("--cause", metavar="CAUSE", help="Only this cause, such as blocked.")
+    ] = None,
+    start_s: options.Start = None,
+    end_s: options.End = None,
+    limit: options.Limit = None,
+    graph: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the rows' graph as GraphML.")] = None,
+    as_csv: options.AsCsv = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """List and explain a run's handovers.
+
+    With one car as --vehicle it tells that car's story; with a truck, it lists the handovers that the truck caused.
+    """
+    from des_v2x.trace.report import report_of
+    from des_v2x.trace.tables import Cause
+
+    rows.check_one_form(as_csv, as_json)
+    run = rows.opened(folder)
+    rows.check_known("--vehicle", vehicle, run.vehicles["vehicle"])
+    rows.check_known("--station", station, run.stations["station"])
+    rows.check_known("--cause", cause, Cause.words()[Cause.DROVE_ON :])
+    window_s = rows.window_s(run, start_s, end_s)
+    found = run.handovers[run.handovers["time_s"].between(*window_s)]
+    for names, columns in (
+        (cause, ["cause"]),
+        (vehicle, ["vehicle", "blocker"]),
+        (station, ["from_station", "to_station"]),
+    ):
+        if names:
+            found = found[found[columns].isin(names).any(axis=1)]
+    if graph is not None:
+        _save_graph(run, found, graph)
+    is_filtered = bool(vehicle or station or cause) or start_s is not None or end_s is not None
+    if as_csv:
+        rows.say_csv(rows.limited(found, limit))
+    elif as_json:
+        counts = {"handovers": len(found), "ping_pongs": int(found["ping_pong"].sum())}
+        say_json({**counts, "whole_run": report_of(run), "rows": rows.records(rows.limited(found, limit))})
+    elif vehicle and len(found) and set(found["vehicle"]) == set(vehicle[:1]) == set(vehicle):
+        _say_story(run, found, limit)
+    elif is_filtered:
+        rows.say_rows(found, limit, "handovers")
+    else:
+        rows.say_rows(found, _BRIEF_ROWS if limit is None else limit, "handovers")
+        _say_report(report_of(run))
+        if len(found):
+            say(
+                "",
+                f"One car's story: des-v2x handovers {quoted(folder)} --vehicle {quoted(found['vehicle'].mode()[0])}",
+            )
+
+
+def _save_graph(run: "Run", found: "pd.DataFrame", path: Path) -> None:
+    import networkx as nx
+
+    from des_v2x.trace.graph import handover_graph
+
+    with replacing(path) as draft:
+        # XML can't hold control characters.
+        nx.write_graphml(nx.relabel_nodes(handover_graph(run, found), for_terminal), draft)
+
+
+def _say_story(run: "Run", found: "pd.DataFrame", limit: int | None) -> None:
+    from des_v2x.trace.story import tell
+
+    told = rows.limited(found, rows.TABLE_ROWS if limit is None else limit)
+    say(f"{found['vehicle'].iloc[0]} was on {found['from_station'].iloc[0]}. Then:")
+    say(*(f"{time_s:8.2f} s  {sentence}" for time_s, sentence in tell(run, told)))
+    say(f"{len(found)} handovers, of which {found['ping_pong'].sum()} were ping-pongs.")
+    if len(told) < len(found):
+        say(f"These were the first {len(told)}; --limit 0 tells all.")
+
+
+def _say_report(report: "Report") -> None:
+    if report["handovers"]:
+        say("", f"{report['handovers']:,} handovers, {report['handovers_per_km'] or 0:.1f} per km driven.")
+        say(f"Ping-pongs: {report['ping_pongs']:,}, or {report['ping_pongs'] / report['handovers']:.1%}.")
+        say(f"Causes: {', '.join(f'{count:,} {cause}' for cause, count in report['causes'].items())}.")
+    lengths = {"Gap at a handover (s)": report["gap_s"], "Outage (s)": report["outage_s"]}
+    if table := [[name, *(f"{value:.2f}" for value in spread.values())] for name, spread in lengths.items() if spread]:
+        say("")
+        say_table(["", "median", "90%", "99%", "longest"], table, "lrrrr")
+    if report["worst_stretches"]:
+        say("", "The worst stretches of road, by time without a link:")
+        say(*(f"  {s['from_m']:,.0f} to {s['to_m']:,.0f} m: {s['outage']:.0%}" for s in report["worst_stretches"]))
+    if pairs := report["ping_pong_pairs"][:_LISTED]:
+        say("", "The pairs with the most ping-pongs:")
+        say(*(f"  {pair['station']} and {pair['other_station']}: {pair['ping_pongs']}" for pair in pairs))
+    if unused := report["unused_stations"]:
+        more = f" and {len(unused) - _LISTED} more" * (len(unused) > _LISTED)
+        say("", f"Stations that serve nobody: {', '.join(unused[:_LISTED])}{more}.")

@@ -1,0 +1,43 @@
+"""`des-v2x plot`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from des_v2x.cli import options, rows
+from des_v2x.cli.console import say, say_json
+from des_v2x.errors import InputError
+
+_OUT_HELP = "A folder, or a .png, .pdf or .svg for all on one page. Default: plots in the run's folder."
+
+
+def plot(
+    folder: options.RunFolder,
+    vehicle: Annotated[
+        str | None, typer.Option(metavar="ID", help="The car to show. Default: the one with the most events.")
+    ] = None,
+    start_s: options.Start = None,
+    end_s: options.End = None,
+    out: Annotated[Path | None, typer.Option(help=_OUT_HELP)] = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Draw a car's timeline, and the road's paths, outage and handovers.
+
+    --from and --to apply to the timeline and the paths; the other two pictures cover the whole run.
+    """
+    from des_v2x.viz.plots import save_plots
+    from des_v2x.viz.style import SUFFIXES
+
+    run, out = rows.opened(folder), out or folder / "plots"
+    if out.suffix.lower() in (".jpg", ".jpeg", ".gif", ".html", ".mp4", ".eps", ".tif", ".tiff", ".webp"):
+        raise InputError(f"--out {out}: plots are written as {', '.join(SUFFIXES)}, or into a folder.")
+    if vehicle is not None:
+        rows.check_known("--vehicle", [vehicle], run.vehicles["vehicle"])
+        if vehicle in set(run.vehicles["vehicle"][run.vehicles["kind"] == "truck"]):
+            raise InputError(f"--vehicle {vehicle} is a truck, which has no link. Name a car.")
+    paths = save_plots(run, out, vehicle, *rows.window_s(run, start_s, end_s))
+    if as_json:
+        say_json({"files": list(map(str, paths))})
+    else:
+        say(*(f"Wrote {path}" for path in paths))

@@ -1,0 +1,76 @@
+"""`des-v2x run`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from des_v2x.cli import options
+from des_v2x.cli.console import METRIC_NAMES, format_metric, progress_bars, quoted, say, say_json, say_table, warn
+from des_v2x.files import numbered
+
+if TYPE_CHECKING:
+    from des_v2x.trace.run import Run
+
+
+def run(
+    scenario: options.ScenarioName,
+    settings: options.Settings = None,
+    seed: options.Seed = None,
+    out: Annotated[Path | None, typer.Option(help="The run's folder. Default: a new one under outputs/.")] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace a run that is already there.")] = False,
+    as_json: options.AsJson = False,
+) -> None:
+    """Simulate a scenario, store the run and print a summary."""
+    loaded = options.scenario_from(scenario, settings, seed)
+
+    from des_v2x.sim.simulation import RunInterrupted, simulate
+    from des_v2x.theory.predict import predict
+    from des_v2x.trace.writer import OVERVIEW_FILE
+
+    if out is None:
+        out = next(folder for folder in numbered(options.default_out(scenario)) if force or not folder.exists())
+    try:
+        with progress_bars() as progress:
+            stored = simulate(loaded, out, force=force, progress=progress)
+    except RunInterrupted as interrupted:
+        warn(f"Interrupted. The finished slots are in {interrupted.args[0]}, marked as incomplete.")
+        raise typer.Exit(130) from None
+
+    from des_v2x.viz.overview import save_overview
+
+    save_overview(stored, out / OVERVIEW_FILE)
+    prediction = predict(stored.scenario)
+    exact = None if prediction.ignored else prediction.metrics
+    if as_json:
+        say_json({"path": str(out), **stored.summary, "exact": exact})
+        return
+    _say_summary(stored, exact)
+    place = quoted(out)
+    say(f"Stored in {out}; {OVERVIEW_FILE} there gives a first look. Next, try:")
+    say(*(f"  des-v2x {command} {place}" for command in ("replay", "handovers", "plot", "events")))
+
+
+def _say_summary(stored: "Run", exact: dict[str, float] | None) -> None:
+    summary = stored.summary
+    things = {"car": summary["cars"], "truck": summary["trucks"], "station": summary["stations"]}
+    counts = ", ".join(f"{count:,} {name}{'s' * (count != 1)}" for name, count in things.items())
+    slots = f"{summary['slots']:,} slots of {stored.scenario.tracking.slot_s:g} s"
+    say(*summary["notes"], f"{counts}; {summary['duration_s']:g} s in {slots}.", "")
+    rows = [
+        [METRIC_NAMES[name], name, format_metric(name, value), *([format_metric(name, exact[name])] if exact else [])]
+        for name, value in summary["metrics"].items()
+    ]
+    say_table(
+        ["Mean over cars and slots", "metric", "measured", *["predicted"] * bool(exact)], rows, "llrr"[: len(rows[0])]
+    )
+    if exact:
+        say("The prediction is the mean over all deployments of stations. One deployment scatters around it.")
+    say("")
+    if summary["handovers_per_km"] is not None:
+        say(f"A car changes station {summary['handovers_per_km']:.1f} times per km.")
+    if summary["mean_outage_s"] is not None:
+        say(f"Once its link is lost, it is without one for {summary['mean_outage_s']:.2f} s on average.")
+    say(
+        f"Events: {', '.join(f'{count:,} {name}' for name, count in summary['events'].items() if count) or 'none'}.", ""
+    )

@@ -1,0 +1,35 @@
+"""`des-v2x theory`."""
+
+from typing import Annotated
+
+import typer
+
+from des_v2x.cli import options
+from des_v2x.cli.console import METRIC_NAMES, format_metric, say, say_ignored, say_json, say_table
+
+
+def theory(
+    scenario: options.ScenarioName,
+    settings: options.Settings = None,
+    seed: options.Seed = None,
+    reading: Annotated[str, typer.Option(help="exact, printed or plotted.")] = "exact",
+    as_json: options.AsJson = False,
+) -> None:
+    """Evaluate the paper's formulas for a scenario.
+
+    exact is the true mean of the paper's model, printed its equations as they stand, and plotted what its figures
+    show.
+    """
+    loaded = options.scenario_from(scenario, settings, seed)
+
+    from des_v2x.theory.predict import predict
+
+    prediction = predict(loaded, reading)
+    if as_json:
+        say_json({"reading": reading, "metrics": prediction.metrics, "ignored": prediction.ignored})
+        return
+    table = [[METRIC_NAMES[name], name, format_metric(name, value, 2)] for name, value in prediction.metrics.items()]
+    say_table(["Mean over all deployments", "metric", reading], table, "llr")
+    say_ignored(prediction.ignored)
+    if seed is not None:
+        say("", "The means are over all seeds, so --seed changes none of them.")

@@ -1,0 +1,46 @@
+"""What each of the paper's simplifications changes, measured on common seeds."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from des_v2x.progress import Progress, silent
+from des_v2x.scenario import Scenario
+from des_v2x.scenario.tables import Assumptions
+from des_v2x.study.campaign import check_files, open_campaign
+from des_v2x.study.grid import Point, point_at
+from des_v2x.study.intervals import estimate
+from des_v2x.study.replications import check_replications
+
+COMPARED = ("p_c", "throughput_bps", "handovers_per_km", "mean_outage_s")
+NONE_OFF, ALL_OFF = "none", "all"
+_NEED_A_GENERATED_ROAD = ("centre_line", "poisson_traffic")
+
+
+class Costs(NamedTuple):
+    table: pd.DataFrame
+    """A row for each variant, named in `switched_off`: each measure, and its change from the first row."""
+    always_off: tuple[str, ...]
+    """The assumptions that can't hold for this scenario."""
+
+
+def measure_assumptions(
+    scenario: Scenario, replications: int, workers: int | None, scheduler: str | None, progress: Progress = silent
+) -> Costs:
+    always_off = _NEED_A_GENERATED_ROAD if scenario.traffic.file is not None else ()
+    names = [name for name in Assumptions.model_fields if name not in always_off]
+    variants = {NONE_OFF: [], **{name: [name] for name in names}, ALL_OFF: names}
+    check_replications(replications, len(variants), least=2)
+    points = [
+        Point({"switched_off": variant}, point_at(scenario, {f"assumptions.{n}": n not in off for n in names}).scenario)
+        for variant, off in variants.items()
+    ]
+    check_files(points, progress)
+    with open_campaign(scenario, None, workers, scheduler, progress) as campaign:
+        runs = campaign.run_all(points, replications)
+    table = pd.DataFrame({"switched_off": list(variants), "replications": replications})
+    for name in COMPARED:
+        by_variant = runs[name].to_numpy().reshape(len(variants), replications)
+        for column, samples in ((name, by_variant), (f"{name}_change", by_variant - by_variant[0])):
+            table[[column, f"{column}_low", f"{column}_high"]] = [estimate(row) for row in samples]
+    return Costs(table, always_off)

@@ -1,0 +1,80 @@
+"""Each slot of a stored run, held against the closed forms for the beam and the throughput."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from des_v2x.arrays import Bools, Floats
+from des_v2x.theory.connectivity import distance_in_beam_m
+from des_v2x.trace.run import Run
+from des_v2x.traffic.layout import wrap
+
+_TIME_TOLERANCE_S = 1e-6
+
+
+class Audit(NamedTuple):
+    """Counts of car-slots."""
+
+    aligned_checked: int
+    """0 with recorded traffic or predictive aiming, for which d(b) does not hold."""
+    aligned_wrong: int
+    throughput_checked: int
+    """All but those in which the line of sight changed or the car left."""
+    throughput_wrong: int
+
+    @property
+    def passed(self) -> bool:
+        return not (self.aligned_wrong or self.throughput_wrong)
+
+
+def audit(run: Run) -> Audit:
+    has_closed_form = run.header["ring_m"] is not None and run.scenario.tracking.aim == "position"
+    marks = run.read("events", ["time_s", "vehicle", "event"], [("event", "in", ["block", "unblock", "handover"])])
+    turns, handovers = (marks[(marks["event"] == "handover") == wanted] for wanted in (False, True))
+    counts = np.zeros(4, np.int64)
+    for slots in run.batches("slots"):
+        slots = slots[slots["outcome"] != "left"]
+        if has_closed_form:
+            counts[:2] += [len(slots), int(_is_misaligned_wrongly(run, slots).sum())]
+        end_s = slots["time_s"].to_numpy() + run.scenario.slot_ns / 1e9 - 1e-10
+        slots = slots[~(_latest_s(slots, end_s, turns) >= slots["time_s"].to_numpy())]
+        counts[2:] += [len(slots), int(_is_delivered_wrongly(run, slots, handovers).sum())]
+    return Audit(*counts.tolist())
+
+
+def _is_misaligned_wrongly(run: Run, slots: pd.DataFrame) -> Bools:
+    """`aligned_s` must be min(d(b) / V, T_S)."""
+    scenario = run.scenario
+    sites = run.stations.set_index("station").reindex(slots["station"])
+    velocity_mps = run.legs.set_index("vehicle")["vx_mps"].reindex(slots["vehicle"]).to_numpy()
+    speed_mps = np.abs(velocity_mps) if scenario.cars.at else np.full(len(slots), scenario.cars.speed_kmh / 3.6)
+    ahead_m = wrap(sites["x_m"].to_numpy() - slots["x_m"].to_numpy(), run.header["ring_m"]) * np.sign(velocity_mps)
+    aside_m = np.abs(sites["y_m"].to_numpy() - slots["y_m"].to_numpy())
+    if scenario.assumptions.always_approaching:
+        ahead_m = np.abs(ahead_m)
+    held_m = distance_in_beam_m(ahead_m, aside_m, scenario.holding_beamwidth_deg)
+    held_s = np.divide(held_m, speed_mps, out=np.full(len(slots), np.inf), where=speed_mps > 0)
+    miss_s = slots["aligned_s"].to_numpy() - np.minimum(held_s, scenario.tracking.slot_s)
+    is_wrong: Bools = ~(np.abs(miss_s) <= _TIME_TOLERANCE_S)
+    return is_wrong
+
+
+def _is_delivered_wrongly(run: Run, slots: pd.DataFrame, handovers: pd.DataFrame) -> Bools:
+    """Throughput must be B log2(1 + S) · 1{S > Γ} · (aligned − silent) / T_S, divided among those who share."""
+    scenario, start_s, sinr_db = run.scenario, slots["time_s"].to_numpy(), slots["sinr_db"].to_numpy()
+    rate_bps = scenario.channel.bandwidth_hz * np.log2(1 + 10 ** (sinr_db / 10))
+    interrupted_s = _latest_s(slots, start_s, handovers) + scenario.handover.interruption_s - start_s
+    data_s = np.maximum(slots["aligned_s"].to_numpy() - scenario.tracking_cost_s - np.fmax(interrupted_s, 0), 0)
+    sharers = 1 if scenario.assumptions.unshared_bandwidth else np.maximum(slots["load"].to_numpy(), 1)
+    bits = rate_bps * (sinr_db > scenario.channel.threshold_db) * data_s / sharers
+    miss = slots["throughput_bps"].to_numpy() * scenario.tracking.slot_s - bits
+    is_wrong: Bools = ~(np.abs(miss) <= rate_bps * _TIME_TOLERANCE_S)
+    return is_wrong
+
+
+def _latest_s(slots: pd.DataFrame, by_s: Floats, events: pd.DataFrame) -> Floats:
+    """For each slot, the time of its car's last event up to a time; NaN if there is none."""
+    asked = slots[["vehicle"]].assign(by_s=by_s)
+    found = pd.merge_asof(asked, events, left_on="by_s", right_on="time_s", by="vehicle")
+    return found["time_s"].to_numpy(dtype=float)

@@ -1,0 +1,50 @@
+"""Intervals for one stored run, from blocks of its road."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from des_v2x.study.distributions import Tally
+from des_v2x.study.intervals import Estimate, ratio_estimate
+from des_v2x.trace.frame import RoadFrame
+from des_v2x.trace.run import Run
+from des_v2x.trace.summary import METRICS
+
+STATIONS_PER_BLOCK = 25
+"""Blocks this long share few stations, and so are close to independent."""
+LEAST_BLOCKS = 10
+_MOST_BLOCKS = 200
+
+
+class Blocks(NamedTuple):
+    estimates: dict[str, Estimate]
+    used: int
+    """The blocks in which cars drove."""
+    tally: Tally
+
+
+def blocks_of(run: Run, confidence: float) -> Blocks:
+    frame, slot_s = RoadFrame.of(run.header), run.scenario.slot_ns / 1e9
+    count = min(max(run.summary["stations"] // STATIONS_PER_BLOCK, 1), _MOST_BLOCKS)
+    sites_m = frame.along(run.stations["x_m"].to_numpy(), run.stations["y_m"].to_numpy())
+    start_m, end_m = (0, run.header["ring_m"]) if run.header["ring_m"] else (sites_m.min(), sites_m.max())
+    borders_m = np.linspace(start_m, end_m, count + 1)[1:-1]
+    totals, tally = np.zeros((1 + len(METRICS), count)), Tally(run.scenario)
+    for slots in run.batches("slots"):
+        slots = slots[slots["outcome"] != "left"]
+        block = np.searchsorted(borders_m, frame.along(slots["x_m"].to_numpy(), slots["y_m"].to_numpy()))
+        totals += [np.bincount(block, weights, count) for weights in (None, *_by_metric(slots, slot_s))]
+        tally.add("slots", {str(name): column for name, column in slots.items()})
+    car_slots, *sums = totals[:, totals[0] > 0]
+    estimates = {name: ratio_estimate(total, car_slots, confidence) for name, total in zip(METRICS, sums, strict=True)}
+    if len(car_slots) < LEAST_BLOCKS:
+        estimates = {name: Estimate(known.mean, math.nan, math.nan) for name, known in estimates.items()}
+    return Blocks(estimates, len(car_slots), tally)
+
+
+def _by_metric(slots: pd.DataFrame, slot_s: float) -> list["pd.Series[float]"]:
+    holds, stays = slots["aligned_s"] >= slot_s, slots["outcome"] == "connected"
+    columns = slots["los"], slots["covered"], holds, stays, slots["rate_bps"], slots["throughput_bps"]
+    return [column.astype(float) for column in columns]

@@ -1,0 +1,94 @@
+"""Replicated runs at many points, of which only the missing ones are simulated."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from des_v2x.errors import InputError
+from des_v2x.files import numbered
+from des_v2x.progress import Progress, silent
+from des_v2x.scenario import Scenario
+from des_v2x.study.grid import Point, label
+from des_v2x.study.inputs import Fingerprints, named_paths
+from des_v2x.study.replications import MEASURES, measure, replica
+from des_v2x.study.runner import Failure, Runner, open_runner
+from des_v2x.study.store import Store, check_folder, open_store
+from des_v2x.traffic.build import build_layout, with_duration
+
+
+@dataclass
+class Campaign:
+    store: Store
+    runner: Runner
+    progress: Progress
+    fingerprints: Fingerprints = field(default_factory=Fingerprints)
+
+    def run(self, points: Sequence[Point], replications: int) -> pd.DataFrame:
+        """A row for each run, in order: the point's values, `replication`, `seed`, the measures and `error`."""
+        runs = [(point, number, replica(point.scenario, number)) for point in points for number in range(replications)]
+        names = [self.fingerprints.of(scenario) for _, _, scenario in runs]
+        missing = {name: run[2] for name, run in zip(names, runs, strict=True) if self.store.get(name) is None}
+        errors = self._simulate(missing, len(runs))
+        rows: list[dict[str, Any]] = []
+        for name, (point, number, scenario) in zip(names, runs, strict=True):
+            measures = self.store.get(name) or dict.fromkeys(MEASURES)
+            numbers = {key: math.nan if value is None else float(value) for key, value in measures.items()}
+            rows.append({**point.values, "replication": number, "seed": scenario.seed, **numbers})
+        return pd.DataFrame(rows).assign(error=pd.Series([errors.get(name) for name in names], dtype="string"))
+
+    def run_all(self, points: Sequence[Point], replications: int) -> pd.DataFrame:
+        """As `run`, for a study that can do without none of them."""
+        runs = self.run(points, replications)
+        for index in runs.index[runs["error"].notna()]:
+            where = label(points[index // replications].values)
+            raise InputError(f"The run at {where} with seed {runs['seed'][index]} failed. {runs['error'][index]}")
+        return runs
+
+    def _simulate(self, missing: dict[str, Scenario], total: int) -> dict[str, str]:
+        errors, names, done = {}, list(missing), total - len(missing)
+        self.progress("Simulating", done, total)
+        for index, result in self.runner.map(measure, list(missing.values())):
+            if isinstance(result, Failure):
+                errors[names[index]] = result.reason
+            else:
+                self.store.put(names[index], result)
+            done += 1
+            self.progress("Simulating", done, total)
+        return errors
+
+
+@contextmanager
+def open_campaign(
+    scenario: Scenario, out: Path | None, workers: int | None, scheduler: str | None, progress: Progress = silent
+) -> Iterator[Campaign]:
+    fingerprints = Fingerprints()
+    with ExitStack() as stack:
+        runner = stack.enter_context(open_runner(workers, scheduler))
+        store = stack.enter_context(open_store(out, scenario, fingerprints.of(scenario)))
+        yield Campaign(store, runner, progress, fingerprints)
+
+
+def check_files(points: Sequence[Point], progress: Progress = silent) -> None:
+    """Read each set of input files once, so that a bad one is refused before anything runs."""
+    for paths, point in {named_paths(point.scenario): point for point in points}.items():
+        if paths:
+            with_duration(point.scenario, build_layout(point.scenario, progress))
+
+
+def folder_for(scenario: Scenario, wish: Path) -> Path:
+    """The first of `wish`, `wish-2` and so on that is free, or holds earlier runs of this very scenario."""
+    fingerprint = Fingerprints().of(scenario)
+
+    def suits(folder: Path) -> bool:
+        try:
+            check_folder(folder, fingerprint)
+        except InputError:
+            return False
+        return True
+
+    return next(filter(suits, numbered(wish)))

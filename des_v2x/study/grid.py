@@ -1,0 +1,110 @@
+"""The grid of a sweep: what `--over` says, and the scenario at each point."""
+
+import csv
+import json
+import math
+from collections.abc import Iterable, Mapping
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from des_v2x.errors import InputError
+from des_v2x.scenario import Scenario, load_scenario, parse_value
+from des_v2x.scenario.messages import KEYS, unknown_key
+from des_v2x.study.replications import MAX_RUNS
+
+Over = Mapping[str, Iterable[Any]] | Iterable[str]
+"""Values by dotted key, or strings such as `tracking.slot_s=0.1,0.3` and `stations.height_m=4:10:7`."""
+
+
+class Point(NamedTuple):
+    values: dict[str, Any]
+    scenario: Scenario
+
+
+def axes_of(over: Over) -> dict[str, list[Any]]:
+    if isinstance(over, Mapping):
+        pairs = [(key, _listed(key, values)) for key, values in over.items()]
+    else:
+        pairs = [_parsed(text) for text in ([over] if isinstance(over, str) else over)]
+    if not pairs:
+        raise InputError("There is nothing to sweep. Give --over, such as --over tracking.slot_s=0.1,0.3,1.")
+    axes: dict[str, list[Any]] = {}
+    for key, values in pairs:
+        check_key(key)
+        if key in axes:
+            raise InputError(f"--over names {key} twice. Give all its values at once.")
+        if not values:
+            raise InputError(f"--over gives {key} no values. Write it like {key}=a,b,c.")
+        axes[key] = values
+    return axes
+
+
+def check_key(key: str) -> None:
+    if key not in KEYS:
+        raise InputError(f"--over: {unknown_key(key)}")
+    if key == "seed":
+        raise InputError("--over can't vary the seed. Use --replications, each of which has a seed of its own.")
+
+
+def points_of(scenario: Scenario, axes: Mapping[str, list[Any]]) -> list[Point]:
+    """Every combination, the last key changing fastest. A bad one is refused here, before anything runs."""
+    points: dict[str, Point] = {}
+    for combination in product(*axes.values()):
+        point = point_at(scenario, dict(zip(axes, combination, strict=True)))
+        if points.setdefault(repr(point.values), point) is not point:
+            raise InputError(f"--over gives {label(point.values)} twice. Give each value once.")
+    return list(points.values())
+
+
+def point_at(scenario: Scenario, values: dict[str, Any]) -> Point:
+    try:
+        varied = load_scenario(scenario, values)
+    except InputError as error:
+        raise InputError(f"At {label(values)}: {error}") from None
+    return Point({key: _cell(varied, key) for key in values}, varied)
+
+
+def label(values: Mapping[str, Any]) -> str:
+    return ", ".join(f"{key}={shown(value)}" for key, value in values.items())
+
+
+def shown(value: Any) -> str:
+    """A value as `--set` takes it."""
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def _cell(scenario: Scenario, key: str) -> Any:
+    """The key's value as the scenario holds it, in a form that fits a table's cell."""
+    table, _, name = key.rpartition(".")
+    value = (getattr(scenario, table) if table else scenario).model_dump(include={name}, exclude_none=True).get(name)
+    return json.dumps(value) if isinstance(value, list | dict) else value
+
+
+def _listed(key: str, values: Iterable[Any]) -> list[Any]:
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"over must give {key} a list of values, not {values!r}.")
+    return list(values)
+
+
+def _parsed(text: str) -> tuple[str, list[Any]]:
+    key, equals, values = (part.strip() for part in text.partition("="))
+    if not equals:
+        raise InputError(f"--over {text} has no values. Write it like {text}=a,b,c or {text}=start:stop:count.")
+    ends = [parse_value(part) for part in values.split(":")]
+    if len(ends) > 1 and type(ends[0]) in (int, float):
+        return key, _evenly(text, ends)
+    if isinstance(whole := parse_value(f"[{values}]"), list):
+        return key, whole
+    return key, [parse_value(cell) for cell in next(csv.reader([" ".join(values.splitlines())], skipinitialspace=True))]
+
+
+def _evenly(text: str, ends: list[Any]) -> list[float]:
+    is_numeric = all(type(end) in (int, float) and abs(end) < 1e300 for end in ends)
+    if not (is_numeric and len(ends) == 3 and type(ends[2]) is int and 2 <= ends[2] <= MAX_RUNS):
+        raise InputError(f"--over {text} is no range. Write start:stop:count, with a count from 2 to {MAX_RUNS:,}.")
+    values = [float(f"{value:.12g}") for value in np.linspace(float(ends[0]), float(ends[1]), ends[2])]
+    return [math.floor(value) if value.is_integer() else value for value in values]

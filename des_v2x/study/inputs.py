@@ -1,0 +1,50 @@
+"""The files that a scenario names, and a fingerprint of all that decides a run."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+
+from des_v2x.errors import InputError
+from des_v2x.scenario import Scenario, to_toml
+from des_v2x.traffic.inputs import input_files
+from des_v2x.version import __version__
+
+
+def named_paths(scenario: Scenario) -> tuple[str, ...]:
+    types = scenario.traffic.vehicle_types
+    paths = (scenario.stations.file, scenario.traffic.file, *(types if isinstance(types, list) else ()))
+    return tuple(path for path in paths if path is not None)
+
+
+def with_paths(scenario: Scenario, change: Callable[[str], str]) -> Scenario:
+    """The same scenario, with each of its paths changed."""
+    stations, traffic = scenario.stations, scenario.traffic
+    if stations.file is not None:
+        stations = stations.model_copy(update={"file": change(stations.file)})
+    if traffic.file is not None:
+        traffic = traffic.model_copy(update={"file": change(traffic.file)})
+    if isinstance(traffic.vehicle_types, list):
+        traffic = traffic.model_copy(update={"vehicle_types": list(map(change, traffic.vehicle_types))})
+    return scenario.model_copy(update={"stations": stations, "traffic": traffic})
+
+
+class Fingerprints:
+    """Equal for two scenarios only if their keys, their files' contents and the package's version are."""
+
+    def __init__(self) -> None:
+        self._contents: dict[tuple[str, ...], str] = {}
+
+    def of(self, scenario: Scenario) -> str:
+        paths = named_paths(scenario)
+        if paths not in self._contents:
+            self._contents[paths] = " ".join(map(_digest, input_files(scenario)))
+        keys = to_toml(with_paths(scenario, lambda path: Path(path).name))
+        return hashlib.sha256(f"{__version__}\n{keys}\n{self._contents[paths]}".encode()).hexdigest()[:32]
+
+
+def _digest(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"Can't read {path}: {error.strerror}. Check the path in the scenario.") from None

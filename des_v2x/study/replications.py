@@ -1,0 +1,51 @@
+"""Independent runs of one scenario, and what is kept of each."""
+
+from des_v2x.errors import InputError
+from des_v2x.scenario import Scenario, load_scenario
+from des_v2x.streams import keys_of
+from des_v2x.trace.summary import METRICS
+
+MEASURES = (*METRICS, "handovers_per_km", "mean_outage_s")
+LESS_IS_BETTER = ("handovers_per_km", "mean_outage_s")
+MAX_RUNS = 100_000
+
+Measures = dict[str, float | None]
+"""By the names in `MEASURES`; None is a mean over nothing."""
+
+
+def replication_seed(seed: int, number: int) -> int:
+    """Replication 0 has the scenario's own seed. The others' have 48 bits, which a spreadsheet keeps whole."""
+    return seed if number == 0 else int(keys_of([f"replication {seed} {number}"])[0]) >> 16
+
+
+def replica(scenario: Scenario, number: int) -> Scenario:
+    return scenario.model_copy(update={"seed": replication_seed(scenario.seed, number)})
+
+
+def first_slots(scenario: Scenario, count: int) -> Scenario:
+    """The scenario cut to a few slots, unless its duration was chosen.
+
+    In the paper's model all slots have the same mean, and a new deployment tells far more than another slot.
+    """
+    if "duration_s" in scenario.model_fields_set or scenario.slot_count <= count:
+        return scenario
+    return load_scenario(scenario, {"duration_s": count * scenario.slot_ns / 1e9})
+
+
+def check_replications(count: int, points: int = 1, least: int = 1, name: str = "replications") -> None:
+    if isinstance(count, bool) or not isinstance(count, int) or count < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {count!r}.")
+    if count * points > MAX_RUNS:
+        raise InputError(f"That makes {count * points:,} runs; the limit is {MAX_RUNS:,}. Use fewer values or {name}.")
+
+
+def measure(scenario: Scenario) -> Measures:
+    """Run a scenario without storing its trace."""
+    from des_v2x.sim.simulation import summarise
+
+    summary = summarise(scenario)
+    return {
+        **summary["metrics"],
+        "handovers_per_km": summary["handovers_per_km"],
+        "mean_outage_s": summary["mean_outage_s"],
+    }

@@ -1,0 +1,165 @@
+"""A sweep's folder: the lock on it, its finished runs, and its tables."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypedDict, cast
+
+import filelock
+import pandas as pd
+import pyarrow as pa
+
+from des_v2x.errors import InputError
+from des_v2x.files import replacing, save_csv, to_json, writing_to
+from des_v2x.scenario import Scenario, load_scenario, to_toml
+from des_v2x.study.replications import MEASURES, Measures
+from des_v2x.trace.run import SCENARIO_FILE
+from des_v2x.version import __version__
+
+FORMAT_VERSION = 1
+HEADER_FILE = "sweep.json"
+_LOCK_FILE = ".lock"
+_FINISHED = "finished"
+
+
+class _Header(TypedDict):
+    format_version: int
+    package_version: str
+    fingerprint: str
+    """Of the scenario before any key is swept."""
+    keys: list[str] | None
+    """The keys that the tables sweep; None while there are no whole tables."""
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The result of `sweep`."""
+
+    scenario: Scenario
+    """Before any key is swept."""
+    keys: list[str]
+    table: pd.DataFrame
+    """A row for each point of the grid, with means, 95% intervals and predictions."""
+    runs: pd.DataFrame
+    """A row for each run, with its seed, its measures and, if it failed, its `error`."""
+    path: Path | None
+    """The folder, if it was stored."""
+
+
+class Store:
+    """Finished runs by fingerprint, a small file each. Without a folder they are only held in memory."""
+
+    def __init__(self, folder: Path | None, header: _Header) -> None:
+        self.folder, self._header = folder, header
+        self._held: dict[str, Measures] = {}
+
+    def get(self, fingerprint: str) -> Measures | None:
+        if fingerprint not in self._held and self.folder is not None:
+            try:
+                stored = json.loads(self._file(fingerprint).read_text(encoding="utf-8"))
+                self._held[fingerprint] = {name: stored[name] and float(stored[name]) for name in MEASURES}
+            except (OSError, ValueError, KeyError, TypeError):
+                return None
+        return self._held.get(fingerprint)
+
+    def put(self, fingerprint: str, measures: Measures) -> None:
+        self._held[fingerprint] = measures
+        if self.folder is not None:
+            _write(self._file(fingerprint), to_json(measures))
+
+    def finish(self, sweep: Sweep) -> None:
+        """The header says that the tables are whole only once all of them are."""
+        if self.folder is None:
+            return
+        _write(self.folder / HEADER_FILE, to_json({**self._header, "keys": None}))
+        for name, table in (("table", sweep.table), ("runs", sweep.runs)):
+            with replacing(self.folder / f"{name}.parquet") as draft:
+                table.to_parquet(draft, index=False)
+            save_csv([table], self.folder / f"{name}.csv")
+        _write(self.folder / HEADER_FILE, to_json({**self._header, "keys": sweep.keys}))
+
+    def _file(self, fingerprint: str) -> Path:
+        assert self.folder is not None
+        return self.folder / _FINISHED / f"{fingerprint}.json"
+
+
+@contextmanager
+def open_store(folder: Path | None, scenario: Scenario, fingerprint: str) -> Iterator[Store]:
+    """The folder, locked. The system releases the lock even if the process is killed."""
+    header = _Header(format_version=FORMAT_VERSION, package_version=__version__, fingerprint=fingerprint, keys=None)
+    if folder is None:
+        yield Store(None, header)
+        return
+    check_folder(folder, fingerprint)
+    with writing_to(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            lock = filelock.FileLock(folder / _LOCK_FILE).acquire(blocking=False)
+        except filelock.Timeout:
+            raise InputError(f"Another sweep is running in {folder}. Wait for it, or choose another --out.") from None
+    with lock:
+        check_folder(folder, fingerprint)
+        if not (folder / HEADER_FILE).exists():
+            _write(folder / HEADER_FILE, to_json(header))
+        _write(folder / SCENARIO_FILE, to_toml(scenario))
+        yield Store(folder, header)
+
+
+def check_folder(folder: Path, fingerprint: str) -> None:
+    """Refuse a place that holds anything but a sweep of this very scenario."""
+    if not (folder / HEADER_FILE).exists():
+        if folder.exists() and not (folder.is_dir() and all(entry.name[0] == "." for entry in folder.iterdir())):
+            raise InputError(f"{folder} exists and is not a sweep, so it is left alone. Choose another --out.")
+        return
+    header = _read_header(folder)
+    if header["package_version"] != __version__:
+        raise InputError(
+            f"{folder} holds a sweep by des-v2x {header['package_version']}, whose results are never mixed with "
+            f"those of {__version__}. Choose another --out."
+        )
+    if header["fingerprint"] != fingerprint:
+        raise InputError(
+            f"{folder} holds a sweep of another scenario, or of input files that have changed since. "
+            "Choose another --out."
+        )
+
+
+def open_sweep(path: str | os.PathLike[str]) -> Sweep:
+    """The sweep stored in a folder. Raises `InputError` if there is none that can be read."""
+    folder = Path(path)
+    keys = _read_header(folder)["keys"]
+    if keys is None:
+        raise InputError(
+            f"The sweep in {folder} is not finished. Give the same command again: it does what is missing."
+        )
+    try:
+        table, runs = (pd.read_parquet(folder / f"{name}.parquet") for name in ("table", "runs"))
+    except (OSError, pa.ArrowInvalid):
+        raise InputError(f"A table in {folder} is missing or damaged. Give the same command again.") from None
+    return Sweep(load_scenario(folder / SCENARIO_FILE), keys, table, runs, folder)
+
+
+def _read_header(folder: Path) -> _Header:
+    path = folder / HEADER_FILE
+    try:
+        header = json.loads(path.read_text(encoding="utf-8"))
+        if header["format_version"] > FORMAT_VERSION:
+            raise InputError(
+                f"{folder} is a sweep of format {header['format_version']}, written by des-v2x "
+                f"{header['package_version']}; this version reads up to format {FORMAT_VERSION}. Upgrade des-v2x."
+            )
+        return cast(_Header, {name: header[name] for name in _Header.__annotations__})
+    except InputError:
+        raise
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(f"{folder} holds no {HEADER_FILE}. Name a folder that `des-v2x sweep` wrote.") from None
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(f"{path} is damaged, or not from des-v2x. Sweep again with another --out.") from None
+
+
+def _write(path: Path, text: str) -> None:
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8")

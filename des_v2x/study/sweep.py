@@ -1,0 +1,65 @@
+"""A grid over scenario keys, with the same seeds at every point."""
+
+import math
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from des_v2x.progress import Progress, silent
+from des_v2x.scenario import ScenarioSource, load_scenario
+from des_v2x.study.campaign import check_files, open_campaign
+from des_v2x.study.grid import Over, Point, axes_of, points_of
+from des_v2x.study.intervals import estimate
+from des_v2x.study.replications import MEASURES, check_replications
+from des_v2x.study.store import Sweep
+from des_v2x.theory.predict import predict
+from des_v2x.trace.summary import METRICS
+
+
+def sweep(
+    scenario: ScenarioSource,
+    over: Over,
+    *,
+    replications: int = 5,
+    out: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> Sweep:
+    """Simulate every combination of the values in `over`, such as `{"tracking.slot_s": [0.1, 0.3]}`.
+
+    With `out`, each run is stored in that folder as it finishes, and a later call does only what is missing.
+    It uses `workers` local processes (default: all cores), or the Dask `scheduler` at an address.
+    A run that fails is noted in the result, and the others go on.
+    """
+    scenario, axes = load_scenario(scenario), axes_of(over)
+    check_replications(replications, math.prod(map(len, axes.values())))
+    points = points_of(scenario, axes)
+    check_files(points, progress)
+    folder = None if out is None else Path(out)
+    with open_campaign(scenario, folder, workers, scheduler, progress) as campaign:
+        runs = campaign.run(points, replications)
+        result = Sweep(scenario, list(axes), table_of(points, runs), runs, folder)
+        campaign.store.finish(result)
+    return result
+
+
+def table_of(points: Sequence[Point], runs: pd.DataFrame) -> pd.DataFrame:
+    """A row for each point, from its equally many rows in `runs`."""
+    each = len(runs) // len(points)
+    return pd.DataFrame([_row(point, runs.iloc[n * each : (n + 1) * each]) for n, point in enumerate(points)])
+
+
+def _row(point: Point, runs: pd.DataFrame) -> dict[str, Any]:
+    prediction = predict(point.scenario)
+    failed = int(runs["error"].notna().sum())
+    row = {**point.values, "replications": len(runs) - failed, "failed": failed}
+    for name in MEASURES:
+        mean, low, high = estimate(runs[name])
+        row |= {name: mean, f"{name}_low": max(low, 0.0), f"{name}_high": min(high, 1.0) if name[:2] == "p_" else high}
+        if name in METRICS:
+            row[f"{name}_exact"] = math.nan if prediction.ignored else prediction.metric(name)
+    return row

@@ -1,0 +1,83 @@
+"""Section III-A: which station serves the car, and how far away it is.
+
+Densities here are per metre of b, the distance along the road. The paper's are per metre of r = √(b² + W²):
+its f(r) is ours times r / b, which has a pole at r = W that ours does not.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from des_v2x.arrays import Floats
+from des_v2x.theory.model import Network
+from des_v2x.theory.quadrature import panels, stretched
+
+_ORDER = 6
+_PANEL = 0.55
+"""The width of a panel in asinh(b / scale)."""
+_NEGLIGIBLE = 1e-13
+
+
+class Serving(NamedTuple):
+    """The serving station in one state of sight, as weighted nodes: E[f · 1{state}] = Σ weight · f(b)."""
+
+    los: bool
+    along_m: Floats
+    distance_m: Floats
+    weight: Floats
+
+
+def expected_stations(network: Network, los: bool, along_m: Floats) -> Floats:
+    """2 λb ∫₀ᵇ p_i(x) dx: the mean number of stations in a state within b of the car, either way."""
+    in_sight_m = np.minimum(along_m, 40 / network.los_decay_per_m) if network.los_decay_per_m else along_m
+    x_m, weight = stretched(np.zeros_like(along_m), in_sight_m, network.half_width_m, 40)
+    clear_m: Floats = (weight * _sight_odds(network, True, x_m)).sum(axis=-1)
+    return 2 * network.density_per_m * (clear_m if los else np.maximum(along_m - clear_m, 0))
+
+
+def equal_gain_distance_m(network: Network, los: bool, distance_m: Floats) -> Floats:
+    """A_i(r): where a station in the other state has the path gain of one in this state at r."""
+    return network.path_gain(not los).distance_m(network.path_gain(los).at(distance_m))
+
+
+def lemma_1_nearest_density(network: Network, los: bool, along_m: Floats) -> Floats:
+    """f_i: the density of the nearest station in a state."""
+    rate = 2 * network.density_per_m * _sight_odds(network, los, along_m)
+    return rate * np.exp(-expected_stations(network, los, along_m))
+
+
+def lemma_2_association_probability(network: Network, los: bool) -> float:
+    """P_i: the chance that the serving station is in this state."""
+    return float(next(part for part in serving(network) if part.los == los).weight.sum())
+
+
+def lemma_3_serving_density(network: Network, los: bool, along_m: Floats) -> Floats:
+    """f̄_i: the nearest station in this state is at b, and none in the other state is stronger. It sums to P_i."""
+    rival_m = network.along_m(equal_gain_distance_m(network, los, np.hypot(along_m, network.half_width_m)))
+    return np.exp(-expected_stations(network, not los, rival_m)) * lemma_1_nearest_density(network, los, along_m)
+
+
+@lru_cache(maxsize=16)
+def serving(network: Network, breaks_m: tuple[float, ...] = ()) -> tuple[Serving, Serving]:
+    """Nodes for both states. `breaks_m` are the values of b at which the function to be averaged is not smooth."""
+    return _serving_in(network, True, breaks_m), _serving_in(network, False, breaks_m)
+
+
+def _serving_in(network: Network, los: bool, breaks_m: tuple[float, ...]) -> Serving:
+    scale_m = min(network.half_width_m, 0.5 / max(network.density_per_m, 1e-12))
+    grid_m = scale_m * np.sinh(np.arange(0, np.arcsinh(network.reach_m / scale_m), _PANEL))
+    # b(A(r)) rises like a square root from where A(r) = W, and stops where the road does.
+    ends_m = np.hypot([0, network.reach_m], network.half_width_m)
+    onset_m, end_m = network.along_m(equal_gain_distance_m(network, not los, ends_m))
+    kinks_m = [end_m, *(onset_m * np.array([1, 1.002, 1.02, 1.15]))]
+    edges_m = np.minimum(np.concatenate([grid_m, kinks_m, breaks_m, [network.reach_m]]), network.reach_m)
+    along_m, weight = panels(edges_m, _ORDER)
+    weight = weight * lemma_3_serving_density(network, los, along_m)
+    counts = weight > _NEGLIGIBLE
+    return Serving(los, along_m[counts], np.hypot(along_m[counts], network.half_width_m), weight[counts])
+
+
+def _sight_odds(network: Network, los: bool, along_m: Floats) -> Floats:
+    is_true = network.reading.sight_at_true_distance
+    return network.odds(los, np.hypot(along_m, network.half_width_m) if is_true else along_m)

@@ -1,0 +1,162 @@
+"""The paper's symbols, taken from a scenario, and the three readings of its formulas."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from des_v2x.arrays import Floats
+from des_v2x.errors import InputError, suggestion
+from des_v2x.scenario import Scenario
+from des_v2x.scenario.models import MODELS, ModelName
+
+ENDLESS_M = 1e7
+STAND_INS: dict[ModelName, ModelName] = {"nyu-28ghz": "urban", "3gpp-umi": "urban", "3gpp-highway": "rural"}
+"""The paper's model that is evaluated in place of one that it does not have."""
+
+
+class Reading(NamedTuple):
+    """All that differs between the readings. docs/paper.md gives the evidence for `plotted`."""
+
+    name: str
+    is_joint: bool
+    """SINR and beam are averaged together, for the true direction, both beams, the tracking cost and the ring."""
+    sight_at_true_distance: bool
+    """Lemmas 1–3 take P(LOS) at √(x² + W²), not at x."""
+    interferers_off_the_road: bool
+    """Eq. 11 runs along the road's edge, not over distance."""
+    only_leavers: bool = False
+    """Theorem 3 keeps its first branch alone, as if every car left its beam."""
+    kmh_per_mps: float = 3.6
+    extra_rural_loss_db: float = 0.0
+
+
+READINGS = {
+    reading.name: reading
+    for reading in (
+        Reading("exact", is_joint=True, sight_at_true_distance=True, interferers_off_the_road=True),
+        Reading("printed", is_joint=False, sight_at_true_distance=False, interferers_off_the_road=False),
+        Reading(
+            "plotted",
+            is_joint=False,
+            sight_at_true_distance=False,
+            interferers_off_the_road=True,
+            only_leavers=True,
+            kmh_per_mps=3.5,
+            extra_rural_loss_db=0.4,
+        ),
+    )
+}
+
+
+def reading_named(name: str) -> Reading:
+    if name not in READINGS:
+        raise InputError(f"There is no reading {name!r}. {suggestion(name, READINGS)}")
+    return READINGS[name]
+
+
+class PathGain(NamedTuple):
+    """Eq. 1: C r^−α."""
+
+    at_1m: float
+    exponent: float
+
+    def at(self, distance_m: Floats) -> Floats:
+        return self.at_1m * distance_m**-self.exponent
+
+    def distance_m(self, gain: Floats) -> Floats:
+        return (self.at_1m / gain) ** (1 / self.exponent)
+
+
+@dataclass(frozen=True)
+class Network:
+    """What decides the SINR. Gains and powers are plain ratios; powers are relative to the transmit power."""
+
+    reading: Reading
+    density_per_m: float
+    """λb"""
+    half_width_m: float
+    """W"""
+    reach_m: float
+    """How far the road goes, either way."""
+    los_at_0: float
+    los_decay_per_m: float
+    """P(LOS) = los_at_0 · exp(−los_decay_per_m · r): the urban model has the decay, the rural one the factor."""
+    los_gain: PathGain
+    nlos_gain: PathGain
+    main_gain: float
+    """Δ1: main lobe on main lobe."""
+    side_gain: float
+    main_lobe_probability: float
+    """θb/π"""
+    noise: float
+    """σ²"""
+    threshold: float
+    """Γ"""
+    bandwidth_hz: float
+
+    def path_gain(self, los: bool) -> PathGain:
+        return self.los_gain if los else self.nlos_gain
+
+    def odds(self, los: bool, distance_m: Floats) -> Floats:
+        """p_L or p_N."""
+        clear = self.los_at_0 * np.exp(-self.los_decay_per_m * distance_m)
+        return clear if los else 1 - clear
+
+    def along_m(self, distance_m: Floats) -> Floats:
+        """b(r), which is 0 where r < W."""
+        return np.minimum(np.sqrt(np.maximum(distance_m**2 - self.half_width_m**2, 0)), self.reach_m)
+
+
+@dataclass(frozen=True)
+class Motion:
+    """What decides how long a beam holds."""
+
+    speed_mps: float
+    """V"""
+    slot_s: float
+    """T_S"""
+    beamwidth_deg: float
+    """ψ, or the car's φ if that is narrower and can be lost."""
+    directions: tuple[int, ...]
+    """+1 toward the station, −1 away from it; equally likely."""
+    tracking_cost_s: float
+
+
+def network_of(scenario: Scenario, reading: Reading) -> Network:
+    channel, stations, cars = scenario.channel, scenario.stations, scenario.cars
+    c = MODELS[STAND_INS[channel.model]] if channel.model in STAND_INS else channel.constants
+    assert c.nlos_loss_1m_db is not None and c.nlos_exponent is not None
+    is_rural = c.los_decay_per_m is None
+    extra_db = reading.extra_rural_loss_db if is_rural else 0.0
+    density_per_m = stations.density_per_km / 1000
+    endless_m = ENDLESS_M + 100 / max(density_per_m, 1e-12)
+    return Network(
+        reading=reading,
+        density_per_m=density_per_m,
+        half_width_m=scenario.road.half_width_m,
+        reach_m=scenario.road.length_m / 2 if reading.is_joint else endless_m,
+        los_at_0=math.exp(-scenario.truck_density_per_m * scenario.trucks.length_m) if is_rural else 1.0,
+        los_decay_per_m=c.los_decay_per_m or 0.0,
+        los_gain=PathGain(_ratio(-c.los_loss_1m_db - extra_db), c.los_exponent),
+        nlos_gain=PathGain(_ratio(-c.nlos_loss_1m_db - extra_db), c.nlos_exponent),
+        main_gain=_ratio(stations.main_gain_db + cars.main_gain_db),
+        side_gain=_ratio(stations.side_gain_db + cars.side_gain_db),
+        main_lobe_probability=scenario.main_lobe_probability,
+        noise=_ratio(channel.noise_dbm - stations.tx_power_dbm),
+        threshold=_ratio(channel.threshold_db),
+        bandwidth_hz=channel.bandwidth_hz,
+    )
+
+
+def motion_of(scenario: Scenario, reading: Reading) -> Motion:
+    speed_mps, slot_s = scenario.cars.speed_kmh / reading.kmh_per_mps, scenario.tracking.slot_s
+    if not reading.is_joint:
+        return Motion(speed_mps, slot_s, scenario.stations.beamwidth_deg, (1,), 0.0)
+    directions = (1,) if scenario.assumptions.always_approaching else (1, -1)
+    return Motion(speed_mps, slot_s, scenario.holding_beamwidth_deg, directions, scenario.tracking_cost_s)
+
+
+def _ratio(level_db: float) -> float:
+    return 10 ** (level_db / 10)

@@ -1,0 +1,58 @@
+"""The handovers of a run, with what each cost. All of it follows from the events and the slots."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+if TYPE_CHECKING:
+    from des_v2x.trace.run import Run
+
+PING_PONG_S = 1.0
+"""A return to the station before is a ping-pong if it comes within this time, or one slot if that is longer."""
+
+
+def handover_table(run: "Run", vehicles: list[str] | None = None) -> pd.DataFrame:
+    """The table of `Run.handovers`, or its rows for some vehicles."""
+    whose = [("vehicle", "in", vehicles)] if vehicles else []
+    events = run.read("events", filters=[("event", "in", ["enter", "connect", "handover", "block", "unblock"]), *whose])
+    rows = _with_the_stay_before(events)
+    served = run.read("slots", ["time_s", "vehicle", "sinr_db", "connected_s"], [("covered", "==", True), *whose])
+    last_slot = _latest_before(rows, served)
+    last_turn = _latest_before(rows, events[events["event"].isin(["block", "unblock"])])
+    gap_s = rows["time_s"] - last_slot["then_s"] - last_slot["connected_s"]
+    window_s = max(PING_PONG_S, run.scenario.tracking.slot_s)
+    table = rows[["time_s", "vehicle", "x_m", "y_m", "from_station"]].assign(
+        to_station=rows["station"],
+        cause=rows["cause"],
+        blocker=rows["blocker"],
+        sinr_before_db=last_turn["sinr_db"].where(last_turn["then_s"] >= last_slot["then_s"], last_slot["sinr_db"]),
+        sinr_after_db=rows["sinr_db"],
+        gap_s=(gap_s + run.scenario.handover.interruption_s).round(9).abs(),
+        dwell_s=rows["dwell_s"],
+        ping_pong=rows["returns"] & (rows["dwell_s"] <= window_s),
+    )
+    return table.reset_index(drop=True)
+
+
+def _with_the_stay_before(events: pd.DataFrame) -> pd.DataFrame:
+    """The handover events, with the time since the car took the old station, and whether it now goes back."""
+    marks = events[events["event"].isin(["enter", "connect", "handover"])]
+    is_first_link = marks.groupby("vehicle")["event"].shift().isin(["enter"]) & (marks["event"] == "connect")
+    stays = marks[is_first_link | (marks["event"] == "handover")]
+    before = stays.groupby("vehicle")[["time_s", "from_station"]].shift()
+    stays = stays.assign(
+        dwell_s=(stays["time_s"] - before["time_s"]).round(9),
+        returns=(before["from_station"] == stays["station"]),
+    )
+    return stays[stays["event"] == "handover"].reset_index(drop=True)
+
+
+def _latest_before(rows: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
+    """For each row, the same vehicle's last one of `others` that is earlier. Its time is `then_s`."""
+    return pd.merge_asof(
+        rows[["time_s", "vehicle"]],
+        others.assign(then_s=others["time_s"]),
+        on="time_s",
+        by="vehicle",
+        allow_exact_matches=False,
+    )

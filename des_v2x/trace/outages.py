@@ -1,0 +1,80 @@
+"""When and where cars were without a link."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from des_v2x.trace.frame import RoadFrame
+
+if TYPE_CHECKING:
+    from des_v2x.trace.run import Run
+
+STATES = ["connect", "misalign", "idle", "catch_up"]
+_STRETCHES = 250
+
+
+def state_spells(run: "Run", vehicles: list[str] | None = None) -> pd.DataFrame:
+    """`vehicle`, `state`, `start_s` and `end_s` of each spell that a car spent in one state."""
+    whose = [("vehicle", "in", vehicles)] if vehicles else []
+    events = run.read("events", ["time_s", "vehicle", "event"], [("event", "in", [*STATES, "exit"]), *whose])
+    end_s = events.groupby("vehicle")["time_s"].shift(-1).fillna(run.summary["duration_s"])
+    spells = events.assign(end_s=end_s).rename(columns={"time_s": "start_s", "event": "state"})
+    return spells[spells["state"] != "exit"].reset_index(drop=True)
+
+
+def outages(run: "Run", vehicles: list[str] | None = None) -> pd.DataFrame:
+    """`vehicle`, `start_s` and `end_s` of each unbroken spell without a link. The run's end, or an exit, ends one."""
+    spells = state_spells(run, vehicles).sort_values("vehicle", kind="stable")
+    is_out = spells["state"] != "connect"
+    goes_on = is_out.shift(fill_value=False) & (spells["start_s"] == spells.groupby("vehicle")["end_s"].shift())
+    joined = spells[is_out].groupby((~goes_on).cumsum()[is_out])
+    return joined.agg({"vehicle": "first", "start_s": "first", "end_s": "last"}).reset_index(drop=True)
+
+
+def outage_along_road(run: "Run") -> pd.DataFrame:
+    """Stretches `from_m` to `to_m` that cars drove on, with their `car_slots` and the share of that time lost.
+
+    `misaligned` is the share lost to a beam, `uncovered` that lost to a low SINR, `outage` their sum.
+    """
+    frame, slot_s = RoadFrame.of(run.header), run.scenario.tracking.slot_s
+    width_m = _stretch_m(run, frame)
+    sums = []
+    for slots in run.batches("slots", ["x_m", "y_m", "connected_s", "outcome"]):
+        slots = slots[slots["outcome"] != "left"]
+        lost = (1 - slots["connected_s"] / slot_s).clip(lower=0)
+        stretch = np.floor(frame.along(slots["x_m"].to_numpy(), slots["y_m"].to_numpy()) / width_m)
+        shares = {"car_slots": 1, "outage": lost, "misaligned": lost.where(slots["outcome"] == "misaligned", 0.0)}
+        sums.append(pd.DataFrame(shares).groupby(stretch).sum())
+    total = pd.concat(sums).groupby(level=0).sum()
+    from_m = total.index.to_numpy(dtype=float) * width_m
+    outage, misaligned = (total[name].to_numpy() / total["car_slots"].to_numpy() for name in ("outage", "misaligned"))
+    return pd.DataFrame(
+        {
+            "from_m": from_m,
+            "to_m": np.minimum(from_m + width_m, run.header["ring_m"] or np.inf),
+            "car_slots": total["car_slots"].to_numpy(),
+            "outage": outage,
+            "misaligned": misaligned,
+            "uncovered": outage - misaligned,
+        }
+    )
+
+
+def worst_stretches(run: "Run", count: int = 5) -> pd.DataFrame:
+    """The stretches with the most outage, among those that saw a fair amount of traffic."""
+    road = outage_along_road(run)
+    road = road[(road["car_slots"] >= road["car_slots"].median() / 10) & (road["outage"] > 1e-9)]
+    worst: pd.DataFrame = road.nlargest(count, "outage")
+    return worst
+
+
+def _stretch_m(run: "Run", frame: RoadFrame) -> float:
+    """A round length, at least 20 m, that cuts the road into at most `_STRETCHES`."""
+    length_m = run.header["ring_m"]
+    if length_m is None:
+        places = (frame.along(s["x_m"].to_numpy(), s["y_m"].to_numpy()) for s in run.batches("slots", ["x_m", "y_m"]))
+        ends_m = [end for along_m in places if len(along_m) for end in (along_m.min(), along_m.max())]
+        length_m = float(np.ptp(ends_m or [0.0]))
+    rounds_m = (step * 10.0**power for power in range(1, 10) for step in (2, 5, 10))
+    return next(width_m for width_m in rounds_m if length_m / width_m <= _STRETCHES)

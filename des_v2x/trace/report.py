@@ -1,0 +1,44 @@
+"""A summary of a run's handovers and outages."""
+
+from typing import Any, TypedDict
+
+import pandas as pd
+
+from des_v2x.trace.graph import ping_pong_pairs, unused_stations
+from des_v2x.trace.outages import outages, worst_stretches
+from des_v2x.trace.run import Run
+
+_PERCENTILES = {"p50": 0.5, "p90": 0.9, "p99": 0.99, "max": 1.0}
+
+
+class Report(TypedDict):
+    """As `des-v2x handovers --json` prints it."""
+
+    handovers: int
+    ping_pongs: int
+    handovers_per_km: float | None
+    causes: dict[str, int]
+    gap_s: dict[str, float]
+    outage_s: dict[str, float]
+    worst_stretches: list[dict[Any, Any]]
+    ping_pong_pairs: list[dict[str, Any]]
+    unused_stations: list[str]
+
+
+def report_of(run: Run) -> Report:
+    handovers, spells = run.handovers, outages(run)
+    return Report(
+        handovers=len(handovers),
+        ping_pongs=int(handovers["ping_pong"].sum()),
+        handovers_per_km=run.summary["handovers_per_km"],
+        causes={str(cause): count for cause, count in handovers["cause"].value_counts().items()},
+        gap_s=_spread(handovers["gap_s"]),
+        outage_s=_spread(spells["end_s"] - spells["start_s"]),
+        worst_stretches=worst_stretches(run).to_dict("records"),
+        ping_pong_pairs=[pair._asdict() for pair in ping_pong_pairs(run.handover_graph)],
+        unused_stations=unused_stations(run.handover_graph),
+    )
+
+
+def _spread(lengths_s: "pd.Series[float]") -> dict[str, float]:
+    return {name: float(lengths_s.quantile(share)) for name, share in _PERCENTILES.items() if len(lengths_s)}
