@@ -7,6 +7,7 @@ from pydantic import model_validator
 
 from des_v2x.scenario import rules
 from des_v2x.scenario.tables import (
+    MAX_DURATION_S,
     Assumptions,
     Cars,
     Channel,
@@ -27,7 +28,9 @@ class Scenario(Table):
     """Everything that decides a run. It can't be changed: `load_scenario(scenario, overrides)` makes a variant."""
 
     seed: int = key(0, "The same scenario and seed give the same tables.", ge=0, lt=2**63)
-    duration_s: float = key(60.0, "Rounded down to whole slots. Unset, a recorded trace runs to its end.", gt=0, le=1e7)
+    duration_s: float = key(
+        60.0, "Rounded down to whole slots. Unset, a recorded trace runs to its end.", gt=0, le=MAX_DURATION_S
+    )
     road: Road = Road()
     stations: Stations = Stations()
     cars: Cars = Cars()

@@ -9,6 +9,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_valida
 from des_v2x.scenario.models import CONSTANT_NAMES, MODELS, Constants, ModelName
 
 CAR_LENGTH_M, CAR_WIDTH_M, CAR_HEIGHT_M = 4.5, 1.8, 1.5
+MAX_DURATION_S = 1e7
 BUMPER_GAP_M = 2.0
 """The least gap between generated vehicles, unless `assumptions.poisson_traffic` lets them overlap."""
 

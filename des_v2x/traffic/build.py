@@ -1,15 +1,95 @@
 """The layout that a scenario asks for."""
 
+from dataclasses import replace
+
+import numpy as np
+
+from des_v2x.errors import InputError
 from des_v2x.progress import Progress, silent
-from des_v2x.scenario import Scenario
-from des_v2x.traffic.generated import drawn_sites, placed_sites, ring_layout
-from des_v2x.traffic.layout import Layout
+from des_v2x.scenario import NS_PER_S, Scenario, load_scenario
+from des_v2x.scenario.rules import MAX_SLOTS, check_size
+from des_v2x.scenario.tables import MAX_DURATION_S, Trucks
+from des_v2x.traffic.generated import ring_layout
+from des_v2x.traffic.layout import Fleet, Layout
+from des_v2x.traffic.readers.samples import US_PER_S
+from des_v2x.traffic.recorded.notes import seconds
+from des_v2x.traffic.recorded.recording import Recording, read_recording
+from des_v2x.traffic.recorded.timeline import Cursor
+from des_v2x.traffic.stations import stations_by_trace, stations_on_ring
+
+_NS_PER_US = NS_PER_S // US_PER_S
 
 
 def build_layout(scenario: Scenario, progress: Progress = silent) -> Layout:
-    sites = drawn_sites(scenario) if scenario.stations.at is None else placed_sites(scenario)
-    return ring_layout(scenario, sites)
+    if scenario.traffic.file is None:
+        sites, notes = stations_on_ring(scenario)
+        return replace(ring_layout(scenario, sites), notes=tuple(notes))
+    recording = read_recording(scenario, progress)
+    span_s = recording.span_us / US_PER_S
+    _check_cut(scenario, recording)
+    _check_truck_sizes(scenario, recording.fleet)
+    slots = _slot_count(scenario, span_s)
+    _check_run_size(scenario, recording, slots)
+    sites, notes = stations_by_trace(scenario, recording)
+    if slots > _slots_to_cover(scenario, span_s):
+        notes.append(f"duration_s runs past the trace's end; from {seconds(recording.span_us)} s the road is empty.")
+    return Layout(
+        sites=sites,
+        fleet=recording.fleet,
+        visits=recording.visits,
+        legs_between=Cursor(recording.timeline),
+        span_s=span_s,
+        axis_rad=recording.footprint.axis_rad,
+        time_offset_s=recording.timeline.offset_us / US_PER_S,
+        notes=(*recording.notes, *notes),
+    )
 
 
 def with_duration(scenario: Scenario, layout: Layout) -> Scenario:
-    return scenario
+    """Unless the user has set it, the duration is the trace's span, rounded up to whole slots."""
+    if not scenario.runs_whole_trace:
+        return scenario
+    return load_scenario(scenario, {"duration_s": _slot_count(scenario, layout.span_s) * scenario.slot_ns / NS_PER_S})
+
+
+def _slots_to_cover(scenario: Scenario, span_s: float) -> int:
+    """A trace's times are rounded to microseconds, so less than one is not worth a slot."""
+    return max((round(span_s * US_PER_S) - 1) * _NS_PER_US // scenario.slot_ns + 1, 1)
+
+
+def _slot_count(scenario: Scenario, span_s: float) -> int:
+    return _slots_to_cover(scenario, span_s) if scenario.runs_whole_trace else scenario.slot_count
+
+
+def _check_cut(scenario: Scenario, recording: Recording) -> None:
+    span_ns = recording.span_us * _NS_PER_US
+    if recording.is_cut and (scenario.runs_whole_trace or scenario.slot_count * scenario.slot_ns > span_ns):
+        cure = f"To run up to it, set duration_s={seconds(recording.span_us)}."
+        if span_ns < scenario.slot_ns:
+            cure = "That leaves less than one slot to run. Write it again."
+        last_us = recording.timeline.offset_us + recording.span_us
+        raise InputError(f"{recording.path} is cut off. Its last whole time step is at {seconds(last_us)} s. {cure}")
+
+
+def _check_truck_sizes(scenario: Scenario, fleet: Fleet) -> None:
+    """The sizes under `trucks` are for trucks of which the trace and their type's name tell nothing more."""
+    for name in ("length_m", "width_m", "height_m"):
+        size_m, sizes_m = getattr(scenario.trucks, name), getattr(fleet, name)[fleet.is_truck]
+        sets_odds = name == "length_m" and scenario.assumptions.independent_blockage
+        if size_m != getattr(Trucks(), name) and len(sizes_m) and size_m not in sizes_m and not sets_odds:
+            raise InputError(
+                f"trucks.{name} has no effect, as every truck in {scenario.traffic.file} has that size from the file "
+                f"or from its type. Remove it, or set it by type, as in traffic.vehicle_types.truck.{name}={size_m:g}."
+            )
+
+
+def _check_run_size(scenario: Scenario, recording: Recording, slots: int) -> None:
+    duration_s = slots * scenario.slot_ns / NS_PER_S
+    if slots > MAX_SLOTS or duration_s > MAX_DURATION_S:
+        raise InputError(
+            f"{recording.path} spans {seconds(recording.span_us)} s, or {slots:,} slots; the limits are "
+            f"{MAX_DURATION_S:,.0f} s and {MAX_SLOTS:,} slots. Check that its times are seconds, or set duration_s."
+        )
+    visits, fleet = recording.visits, recording.fleet
+    stays_s = np.minimum(visits.exit_s, duration_s) - np.minimum(visits.enter_s, duration_s)
+    check_size(0, len(fleet.ids), stays_s[~fleet.is_truck[visits.vehicle]].sum() / scenario.tracking.slot_s)

@@ -45,7 +45,8 @@ class Source:
             raise InputError(f"{path} is not a file, but a folder or a stream. Name a file.")
         if not status.st_size:
             raise InputError(f"{path} is empty, as when its writer was cut off before any time step. Write it again.")
-        self.size_bytes, self._progress = status.st_size, silent
+        self.size_bytes = status.st_size
+        self._progress: Progress = silent
         with closing(self._bytes()) as chunks:
             self._head_bytes = next(chunks)
         self._progress = progress

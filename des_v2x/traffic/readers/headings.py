@@ -1,0 +1,72 @@
+"""Finding our columns among a table's headings, which come in any letter case and may state a unit."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from des_v2x.traffic.readers.source import Source, shown
+
+_SPELLINGS = {
+    "m": "m meter meters metre metres",
+    "km": "km",
+    "cm": "cm",
+    "mm": "mm",
+    "ft": "ft feet foot",
+    "s": "s sec secs second seconds",
+    "ms": "ms msec millis milliseconds",
+    "us": "us μs",
+    "ns": "ns",
+    "min": "min minutes",
+    "h": "h hours",
+    "deg": "deg degree degrees ° dd wgs84",
+}
+UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+_BRACKETED = re.compile(r"([^(\[]+)[(\[]([^)\]]*)[)\]]")
+_SUFFIXED = re.compile(r"(.+)[_ /]([^_ /]+)")
+
+
+class Heading(NamedTuple):
+    text: str
+    name: str
+    """In lower case, with neither unit nor punctuation."""
+    unit: str
+
+
+def heading_of(cell: str) -> Heading:
+    text = unicodedata.normalize("NFKC", cell).strip().casefold()
+    name, unit = text[:200], ""
+    if found := _BRACKETED.fullmatch(name):
+        name, unit = found[1], UNITS.get(found[2].strip(), found[2].strip())
+    elif (found := _SUFFIXED.fullmatch(name)) and found[2] in UNITS:
+        name, unit = found[1], UNITS[found[2]]
+    return Heading(cell.strip(), re.sub(r"[\W_]", "", name), unit)
+
+
+@dataclass(frozen=True)
+class Form:
+    """The columns of a kind of table: for each of our names, the headings that stand for it, the best first."""
+
+    aliases: Mapping[str, str]
+    required: tuple[str, ...]
+
+    def found_in(self, headings: Sequence[Heading]) -> dict[str, int]:
+        names = [heading.name for heading in headings]
+        best = {ours: [alias for alias in aliases.split() if alias in names] for ours, aliases in self.aliases.items()}
+        return {ours: names.index(aliases[0]) for ours, aliases in best.items() if aliases}
+
+    def missing_from(self, headings: Sequence[Heading]) -> list[str]:
+        found = self.found_in(headings)
+        return [name for name in self.required if name not in found]
+
+    def places(self, source: Source, headings: Sequence[Heading]) -> dict[str, int]:
+        """As `found_in`, but refuses a table with a column too few, or one twice."""
+        if missing := self.missing_from(headings):
+            has = ", ".join(shown(heading.text) for heading in headings[:12])
+            raise source.error(f"there is no column for {' and '.join(missing)} among {has}. Add or rename columns.")
+        found, names = self.found_in(headings), [heading.name for heading in headings]
+        for place in found.values():
+            if names.count(names[place]) > 1:
+                raise source.error(f"two columns are headed like {shown(headings[place].text)}. Keep one.")
+        return found

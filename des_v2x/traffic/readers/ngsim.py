@@ -1,0 +1,130 @@
+"""NGSIM's trajectories: the text form, which has no header, and the CSV. x is Local_X and y is Local_Y."""
+
+import math
+import re
+
+import numpy as np
+
+from des_v2x.arrays import Ints
+from des_v2x.errors import suggestion
+from des_v2x.traffic.readers.headings import Form, heading_of
+from des_v2x.traffic.readers.rows import Names, Rows
+from des_v2x.traffic.readers.samples import Batches, Reading, new_samples
+from des_v2x.traffic.readers.source import Source, shown
+from des_v2x.traffic.readers.table import Header, Table, first_lines
+
+NGSIM = Form(
+    {
+        "id": "vehicleid",
+        "frame": "frameid",
+        "time": "globaltime",
+        "x": "localx",
+        "y": "localy",
+        "length": "vlength",
+        "width": "vwidth",
+        "class": "vclass",
+        "location": "location",
+    },
+    required=("id", "x", "y"),
+)
+_TEXT_HEADINGS = (
+    "Vehicle_ID Frame_ID Total_Frames Global_Time Local_X Local_Y Global_X Global_Y v_Length v_Width v_Class"
+)
+_TEXT_WIDTHS = (18, 24)
+_CLASSES = {1: "motorcycle", 2: "car", 3: "truck"}
+_FRAME_US = 100_000
+_MOST_PERIODS = 30
+_SHORTEST_CAR_FT = 7.0
+
+
+def text_header(source: Source) -> Header | None:
+    """The header that the text form would have, if the file is in that form. The streets' files have 24 columns."""
+    for number, separator, cells in first_lines(source):
+        if len(cells) in _TEXT_WIDTHS and all(re.fullmatch(r"\s*-?\d[\d.,eE+-]*\s*", cell) for cell in cells):
+            names = (_TEXT_HEADINGS.split() + ["unused"] * len(cells))[: len(cells)]
+            below_titles = re.search(r"(?m)^[ \t\d.,;-]{30}", source.head)
+            above = source.head.count("\n", 0, below_titles.start()) if below_titles else number
+            return Header([heading_of(name) for name in names], separator, min(above, number - 1))
+    return None
+
+
+def read_ngsim(reading: Reading, header: Header, location: str | None) -> Batches:
+    source = reading.source
+    table = Table(source, header, NGSIM, marks="." if header.separator == "," else "")
+    if "time" not in table and "frame" not in table:
+        raise source.error("there is neither Global_Time nor Frame_ID. Add one.")
+    if location is not None and "location" not in table:
+        raise source.error("traffic.location has no effect, as there is no Location column. Remove the key.")
+    reading.title, reading.at_front, reading.usual_heading_rad = "NGSIM", True, math.pi / 2
+    locations, vehicles, size_unit = Names(source), _Vehicles(reading), ""
+    for rows in table.batches():
+        rows = _at_location(rows, locations, location)
+        if not len(rows):
+            continue
+        rows.learn_notation("x", "y", "length", "width")
+        frame_us = np.rint(rows.numbers("frame", limit=1e9) * _FRAME_US).astype(np.int64) if "frame" in table else None
+        time_us = rows.microseconds("time", "ms") if "time" in table or frame_us is None else frame_us
+        reading.steps.add(time_us)
+        vehicle = vehicles.numbered(rows, 0 * time_us if frame_us is None else time_us - frame_us)
+        samples = new_samples(rows.lines, vehicle, time_us, rows.metres("x", "ft"), rows.metres("y", "ft"))
+        classes, which = np.unique(np.nan_to_num(rows.numbers("class", required=False)), return_inverse=True)
+        names = [_CLASSES.get(number, f"{number:g}" if number else "") for number in classes.tolist()]
+        samples["type"] = np.array([reading.types[name] for name in names])[which]
+        size_unit = size_unit or _size_unit(rows)
+        samples["length_m"], samples["width_m"] = rows.sizes_m("length", size_unit), rows.sizes_m("width", size_unit)
+        reading.units = "metres" if rows.unit("x") == "m" else "feet, converted to metres"
+        yield samples
+    if location is not None and not vehicles.periods:
+        raise source.error(f"no row has the Location {shown(location)}. {suggestion(location, locations.names[1:])}")
+    if len(vehicles.periods) > 1:
+        reading.notes.append(f"The file holds {len(vehicles.periods)} recording periods, laid out by Global_Time.")
+
+
+class _Vehicles:
+    """Ids and frames restart with each recording period, which Global_Time − 100 · Frame_ID identifies."""
+
+    def __init__(self, reading: Reading) -> None:
+        self._reading = reading
+        self._numbers: dict[tuple[int, int], int] = {}
+        self.periods: set[int] = set()
+
+    def numbered(self, rows: Rows, period_us: Ints) -> Ints:
+        label = np.rint(rows.numbers("id")).astype(np.int64)
+        self.periods.update(np.unique(period_us).tolist())
+        if len(self.periods) > _MOST_PERIODS:
+            raise rows.source.error(
+                "Global_Time does not keep step with Frame_ID, as when a spreadsheet has rounded it. "
+                "Use the original file, or remove that column."
+            )
+        keys = list(zip(label.tolist(), period_us.tolist(), strict=True))
+        for key in dict.fromkeys(keys):
+            if key not in self._numbers:
+                self._numbers[key] = len(self._reading.ids)
+                self._reading.ids.append(str(key[0]))
+        return np.fromiter(map(self._numbers.__getitem__, keys), np.int64, len(keys))
+
+
+def _at_location(rows: Rows, locations: Names, wanted: str | None) -> Rows:
+    number = rows.numbered("location", locations)
+    names = [name.casefold() for name in locations.names]
+    if wanted is not None:
+        return rows.where(np.array([name == wanted.casefold() for name in names])[number])
+    if len(set(names[1:])) > 1:
+        some = ", ".join(map(shown, locations.names[1:5]))
+        raise rows.source.error(f"it mixes roads, among them {some}. Choose one with traffic.location.")
+    return rows
+
+
+def _size_unit(rows: Rows) -> str:
+    """Reworked copies are in metres, and may say so in some headings or none. A car's length tells."""
+    lengths = rows.numbers("length", required=False)[rows.numbers("class", required=False) != 1]
+    lengths = lengths[lengths > 0]
+    if not len(lengths):
+        return rows.unit("x") or "ft"
+    is_metric = rows.unit("length") == "m" or (not rows.unit("length") and np.median(lengths) < _SHORTEST_CAR_FT)
+    if is_metric and not (rows.unit("x") and rows.unit("y")):
+        raise rows.source.error(
+            "the vehicles' lengths are in metres, not NGSIM's feet, so the positions may be in either. "
+            "State their unit in the headings, as in Local_X(m) and Local_Y(m)."
+        )
+    return "m" if is_metric else "ft"

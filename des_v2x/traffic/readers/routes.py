@@ -1,0 +1,48 @@
+"""Vehicle types from SUMO's route and additional files."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from des_v2x.traffic.readers.markup import Markup
+from des_v2x.traffic.readers.rows import attribute_rows
+from des_v2x.traffic.readers.source import Source
+
+_SIZES = ("length", "width", "height")
+
+
+class RouteType(NamedTuple):
+    """A `vType`, with blanks and None for what it leaves to SUMO's defaults."""
+
+    vehicle_class: str
+    shape: str
+    sizes_m: Sequence[float | None]
+
+
+@dataclass
+class Routes:
+    types: dict[str, RouteType] = field(default_factory=dict)
+    type_names: dict[str, str] = field(default_factory=dict)
+    """By the id of a vehicle, trip or flow."""
+
+
+def read_routes(paths: Sequence[str]) -> Routes:
+    routes = Routes()
+    for path in paths:
+        source, is_used = Source(Path(path)), False
+        if not source.is_xml:
+            raise source.error("traffic.vehicle_types takes SUMO route files, and this is not XML. Name a .rou.xml.")
+        for name, attributes, line in Markup(source).tags():
+            if name == "vType":
+                rows = attribute_rows(source, [attributes], [line], _SIZES)
+                sizes_m = [None if math.isnan(size_m := float(rows.sizes_m(size)[0])) else size_m for size in _SIZES]
+                stated = RouteType(attributes.get("vClass", ""), attributes.get("guiShape", ""), sizes_m)
+                routes.types[attributes.get("id", "")], is_used = stated, True
+            elif name in ("vehicle", "trip", "flow"):
+                routes.type_names[attributes.get("id", "")], is_used = attributes.get("type", "DEFAULT_VEHTYPE"), True
+        source.require_whole()
+        if not is_used:
+            raise source.error("it has no vType, vehicle or flow. In traffic.vehicle_types, name the files that do.")
+    return routes

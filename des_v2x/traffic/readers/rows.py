@@ -1,0 +1,191 @@
+"""Rows of a file by column, whether it is a text table, Parquet or XML, and their cells as numbers and names."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import compress
+
+import numpy as np
+
+from des_v2x.arrays import Bools, Floats, Ints
+from des_v2x.decoding import looks_garbled
+from des_v2x.errors import InputError
+from des_v2x.escaping import for_spreadsheet
+from des_v2x.traffic.readers.numbers import Notation
+from des_v2x.traffic.readers.source import Source, shown
+
+MAX_COORDINATE = 1e8
+MAX_TIME_S = 4e9
+MAX_SIZE_M = 200.0
+METRES = {"": 1.0, "m": 1.0, "km": 1000.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
+SECONDS = {"": 1.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
+
+
+@dataclass(frozen=True)
+class Column:
+    """`unit` is what the heading states, if anything. Only Parquet has cells that are numbers already."""
+
+    heading: str
+    unit: str
+    cells: Sequence[str] | Floats
+
+
+class Names(dict[str, int]):
+    """Numbers a file's ids or type names, by cell. Cells that differ only in padding or Unicode form are one name."""
+
+    def __init__(self, source: Source) -> None:
+        super().__init__({"": 0})
+        self.names = [""]
+        self._source, self._numbers = source, {"": 0}
+
+    def __missing__(self, cell: str) -> int:
+        name = unicodedata.normalize("NFC", cell.replace("\xa0", " ")).strip().strip("\x00")
+        if name.startswith("'") and for_spreadsheet(name[1:]) == name:
+            name = name[1:]
+        if self._source.is_legacy and looks_garbled(name):
+            raise self._source.error(f"its code page is unknown, so a name reads {shown(name)}. Save it as UTF-8.")
+        if name not in self._numbers:
+            self._numbers[name] = len(self.names)
+            self.names.append(name)
+        self[cell] = self._numbers[name]
+        return self[cell]
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Some rows of a file. Columns go by our own names for them; one that the file lacks reads as blanks."""
+
+    source: Source
+    notation: Notation
+    lines: Ints
+    columns: Mapping[str, Column]
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def where(self, keep: Bools) -> "Rows":
+        if keep.all():
+            return self
+        flags, columns = keep.tolist(), {}
+        for name, column in self.columns.items():
+            cells = column.cells[keep] if isinstance(column.cells, np.ndarray) else list(compress(column.cells, flags))
+            columns[name] = replace(column, cells=cells)
+        return replace(self, lines=self.lines[keep], columns=columns)
+
+    def unit(self, name: str) -> str:
+        return self.columns[name].unit if name in self.columns else ""
+
+    def texts(self, name: str) -> Sequence[str]:
+        cells = self.columns[name].cells if name in self.columns else [""] * len(self)
+        if isinstance(cells, np.ndarray):
+            return ["" if math.isnan(number) else repr(number).removesuffix(".0") for number in cells.tolist()]
+        return cells
+
+    def filled(self, name: str) -> Bools:
+        if name in self.columns and isinstance(cells := self.columns[name].cells, np.ndarray):
+            return ~np.isnan(cells)
+        return np.fromiter(map(bool, map(str.strip, self.texts(name))), bool, len(self))
+
+    def numbered(self, name: str, names: Names) -> Ints:
+        """0 for a blank."""
+        return np.fromiter(map(names.__getitem__, self.texts(name)), np.int64, len(self))
+
+    def learn_notation(self, *names: str) -> None:
+        """Look at all numeric columns before reading any, as one may settle what another leaves open."""
+        for name in names:
+            if name in self.columns and not isinstance(cells := self.columns[name].cells, np.ndarray):
+                self.notation.learn("\n".join(cells))
+
+    def numbers(self, name: str, *, required: bool = True, limit: float = 1e15) -> Floats:
+        """NaN for blanks, if they are allowed."""
+        return self._checked(name, self._parsed(name, self.notation.number), required, limit)
+
+    def metres(self, name: str, unit: str = "m", *, required: bool = True, limit: float = MAX_COORDINATE) -> Floats:
+        """`unit` holds where the heading states none."""
+        scale = self._scale(name, METRES, unit)
+        return self.numbers(name, required=required, limit=limit / scale) * scale
+
+    def sizes_m(self, name: str, unit: str = "m", limit_m: float = MAX_SIZE_M) -> Floats:
+        """NaN where the file leaves the size blank or at 0."""
+        sizes_m = self.metres(name, unit, required=False, limit=limit_m)
+        self.refuse(sizes_m < 0, name, "but a size can't be negative. Correct it, or leave it blank")
+        return np.where(sizes_m > 0, sizes_m, np.nan)
+
+    def microseconds(self, name: str, unit: str = "s") -> Ints:
+        scale = self._scale(name, SECONDS, unit)
+        times = self._checked(name, self._parsed(name, self.notation.seconds), True, 1e20)
+        cure = "too much for its unit. State the unit in the heading, as in time_ms"
+        self.refuse(np.abs(times) * scale > MAX_TIME_S, name, cure)
+        return np.rint(times * (scale * 1e6)).astype(np.int64)
+
+    def refuse(self, faulty: Bools, name: str, problem: str) -> None:
+        if faulty.any():
+            raise self._error(int(faulty.argmax()), name, problem)
+
+    def _error(self, row: int, name: str, problem: str) -> InputError:
+        cell, heading = self.texts(name)[row], self.columns[name].heading
+        value = shown(cell) if cell.strip() else "blank"
+        return self.source.error(f"{heading} is {value}, {problem}.", int(self.lines[row]))
+
+    def _scale(self, name: str, scales: Mapping[str, float], usual: str) -> float:
+        unit = self.unit(name) or usual
+        if unit not in scales:
+            known = ", ".join(filter(None, scales))
+            raise self.source.error(f"{self.columns[name].heading} is in {shown(unit)}. Give it in one of {known}.")
+        return scales[unit]
+
+    def _parsed(self, name: str, parse: Callable[[str], float]) -> Floats:
+        if name not in self.columns:
+            return np.full(len(self), np.nan)
+        cells = self.columns[name].cells
+        if isinstance(cells, np.ndarray):
+            return cells
+        if self.notation.is_plain and "_" not in "".join(cells):
+            try:
+                return np.fromiter(map(float, cells), float, len(cells))
+            except ValueError:
+                pass
+        parse, numbers = cache(parse), []
+        try:
+            for cell in cells:
+                numbers.append(parse(cell))
+        except ValueError as problem:
+            raise self._error(len(numbers), name, str(problem)) from None
+        return np.array(numbers, dtype=float)
+
+    def _checked(self, name: str, numbers: Floats, required: bool, limit: float) -> Floats:
+        if required:
+            self.refuse(np.isnan(numbers), name, "but a number is needed. Fill it in, or remove the entry")
+        self.refuse(np.abs(numbers) > limit, name, f"past the limit of {limit:g}. Check the value and its unit")
+        return numbers
+
+
+def attribute_rows(
+    source: Source, elements: Sequence[Mapping[str, str]], lines: Sequence[int], names: Sequence[str]
+) -> Rows:
+    """XML elements as rows, with these of their attributes as columns."""
+    columns = {name: Column(name, "", [element.get(name, "") for element in elements]) for name in names}
+    rows = Rows(source, Notation(), np.array(lines, dtype=np.int64), columns)
+    rows.learn_notation(*{"x", "y"}.intersection(names))
+    return rows
+
+
+def natural_order(name: str) -> tuple[list[tuple[str, int, str]], str]:
+    """A key that sorts car-2 before car-10."""
+    return [(text, len(digits), digits) for text, digits in re.findall(r"(\D*)0*(\d*)", name)], name
+
+
+def made_unique(names: Sequence[str]) -> list[str]:
+    """The second and later holders of a name become name#2, name#3 and so on."""
+    taken, unique = set(names), []
+    counts: dict[str, int] = {}
+    for name in names:
+        count = counts.get(name, 0) + 1
+        while count > 1 and f"{name}#{count}" in taken:
+            count += 1
+        counts[name] = count
+        unique.append(name if count == 1 else f"{name}#{count}")
+    return unique

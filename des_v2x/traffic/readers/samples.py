@@ -1,0 +1,97 @@
+"""What every reader of traces delivers: samples of vehicles' positions, and what it learnt of the file."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from des_v2x.arrays import Floats, Ints
+from des_v2x.scenario.rules import MAX_VEHICLES
+from des_v2x.traffic.readers.rows import Names
+from des_v2x.traffic.readers.source import Source
+from des_v2x.traffic.spool import Records
+
+US_PER_S = 10**6
+UNSTATED = -1
+"""In place of a visit's number, which leaves it to gaps and jumps to tell a vehicle's visits apart."""
+
+_OPTIONAL = ("heading_rad", "speed_mps", "length_m", "width_m", "height_m")
+SAMPLE = np.dtype(
+    [(name, "i8") for name in ("time_us", "line")]
+    + [(name, "f8") for name in ("x", "y", *_OPTIONAL)]
+    + [(name, "i4") for name in ("vehicle", "type", "visit")]
+    + [("is_off_lane", "?")],
+    align=True,
+)
+"""x and y are in metres or degrees. `vehicle` and `type` are numbers from the reading. What is unknown is NaN."""
+
+Batches = Iterator[Records]
+
+
+def new_samples(lines: Ints, vehicle: Ints, time_us: Ints, x: Floats, y: Floats) -> Records:
+    samples = np.zeros(len(lines), SAMPLE)
+    samples["line"], samples["vehicle"], samples["time_us"], samples["x"], samples["y"] = lines, vehicle, time_us, x, y
+    samples["visit"] = UNSTATED
+    for name in _OPTIONAL:
+        samples[name] = np.nan
+    return samples
+
+
+class Steps:
+    """The times of a file's rows, in the order in which they come."""
+
+    def __init__(self) -> None:
+        self.are_in_order = True
+        self.last_is_whole = False
+        self._latest_us = np.zeros(0, np.int64)
+        self._grid_us: set[int] = set()
+
+    def add(self, time_us: Ints, *, on_grid: bool = False) -> None:
+        """`on_grid` says that the file lists every vehicle at every step."""
+        joined_us = np.concatenate([self._latest_us, time_us])
+        self.are_in_order &= bool((np.diff(joined_us) >= 0).all())
+        distinct_us = np.unique(joined_us)
+        self._latest_us = distinct_us[-2:]
+        if on_grid:
+            self._grid_us.update(distinct_us.tolist())
+
+    @property
+    def period_us(self) -> int | None:
+        """The usual time between steps of the grid, if there is one."""
+        periods_us = np.sort(np.diff(sorted(self._grid_us)))
+        return int(periods_us[(len(periods_us) - 1) // 2]) if len(periods_us) else None
+
+    @property
+    def last_whole_us(self) -> int | None:
+        """Of a file that is cut off."""
+        whole_us = self._latest_us if self.last_is_whole else self._latest_us[:-1]
+        return int(whole_us[-1]) if len(whole_us) and self.are_in_order else None
+
+
+@dataclass
+class Reading:
+    """Filled in by the reader as it goes, and complete once its batches have ended."""
+
+    source: Source
+    title: str = ""
+    units: str = "metres"
+    is_sumo: bool = False
+    at_front: bool = False
+    """Positions are of the front bumper, not the centre."""
+    in_degrees: bool | None = False
+    """None if only the values can tell."""
+    usual_heading_rad: float = 0.0
+    has_lanes: bool = False
+    """Some rows name a lane, so those that are off lane are persons."""
+    persons: set[str] = field(default_factory=set)
+    steps: Steps = field(default_factory=Steps)
+    notes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.vehicles, self.types = Names(self.source), Names(self.source)
+        self.ids = self.vehicles.names
+        """By the number in a sample. Two vehicles may share an id, if the reader can tell them apart."""
+
+    def check_count(self, vehicles: int) -> None:
+        if vehicles > MAX_VEHICLES:
+            raise self.source.error(f"it has over {MAX_VEHICLES:,} vehicles, the limit. Use a part of the trace.")

@@ -1,0 +1,164 @@
+"""Lists of sites: a table with a row per mast or per sector, or SUMO's POIs."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from des_v2x.arrays import Floats
+from des_v2x.scenario.rules import MAX_STATIONS
+from des_v2x.traffic.readers.headings import Form, heading_of
+from des_v2x.traffic.readers.markup import Markup
+from des_v2x.traffic.readers.network import read_network
+from des_v2x.traffic.readers.plain import EAST, NORTH, states_degrees
+from des_v2x.traffic.readers.rows import MAX_COORDINATE, Names, Rows, attribute_rows, made_unique, natural_order
+from des_v2x.traffic.readers.source import Source, shown
+from des_v2x.traffic.readers.table import Table, find_header
+
+MAX_HEIGHT_M = 1000.0
+_MOST_ROWS = 20 * MAX_STATIONS
+_HEIGHTS = "antennaheight antheight txantht mastheight height towerheight heightagl agl"
+SITES = Form(
+    {
+        "id": "station stationid siteid site mastid mast id rsuid rsu sitename stationname name cellid",
+        "x": EAST,
+        "y": NORTH,
+        "height": _HEIGHTS,
+    },
+    required=("x", "y"),
+)
+_STATION_TYPE = re.compile(r"(?i)rsu|gnb|enb|base.?station|antenna|mast|^bs$")
+
+
+@dataclass
+class SiteList:
+    """A file's masts, in its order and its coordinates. A height that it does not state is NaN."""
+
+    source: Source
+    ids: list[str]
+    x: Floats
+    y: Floats
+    height_m: Floats
+    in_degrees: bool | None
+    """None if only the values can tell."""
+    has_unknown_axes: bool = False
+    """Metres under the headings of latitude and longitude, either of which may be x."""
+    notes: list[str] = field(default_factory=list)
+
+
+def read_sites(path: Path, network: Path | None) -> SiteList:
+    source = Source(path)
+    sites = _read_pois(source, network) if source.is_xml else _read_table(source)
+    return _by_mast(sites)
+
+
+def _read_table(source: Source) -> SiteList:
+    header = find_header(source, [SITES])
+    if header is None:
+        raise source.error(
+            "no header names the sites' places. Head two columns x_m and y_m, or latitude and longitude."
+        )
+    batches: list[Rows] = []
+    for rows in Table(source, header, SITES, ragged=True).batches():
+        rows.learn_notation("x", "y", "height")
+        batches.append(rows)
+        _check_count(source, sum(map(len, batches)), _MOST_ROWS, "rows")
+    source.require_whole()
+    if not batches:
+        raise source.error("there is no site below the header. Add a row for each mast.")
+    names, in_degrees = Names(source), states_degrees(batches[0])
+    ids = [names.names[number] for rows in batches for number in rows.numbered("id", names).tolist()]
+    x, y = (
+        np.concatenate(
+            [rows.numbers(axis, limit=MAX_COORDINATE) if in_degrees else rows.metres(axis) for rows in batches]
+        )
+        for axis in "xy"
+    )
+    height_m = np.concatenate([rows.sizes_m("height", limit_m=MAX_HEIGHT_M) for rows in batches])
+    if in_degrees and np.mean(np.maximum(np.abs(x), np.abs(y)) > 360) > 0.5:
+        return SiteList(source, ids, x, y, height_m, in_degrees=False, has_unknown_axes=True)
+    if in_degrees:
+        for rows in batches:
+            _check_degrees(rows, "x", "y")
+    return SiteList(source, ids, x, y, height_m, in_degrees)
+
+
+def _check_degrees(rows: Rows, longitude: str, latitude: str) -> None:
+    cure = "Look for swapped columns or a lost decimal mark; head metres x_m and y_m"
+    rows.refuse(np.abs(rows.numbers(latitude)) > 90, latitude, f"which is no latitude. {cure}")
+    rows.refuse(np.abs(rows.numbers(longitude)) > 180, longitude, f"which is no longitude. {cure}")
+
+
+def _read_pois(source: Source, network: Path | None) -> SiteList:
+    """A POI's own `height` is that of its icon, so the mast's comes from a `param`."""
+    pois: list[dict[str, str]] = []
+    lines, notes, in_poi = [], [], False
+    for name, attributes, line in Markup(source).tags():
+        if name.lower() in ("poi", "rsu"):
+            pois.append({"type": name, **attributes, "height": ""})
+            lines.append(line)
+            _check_count(source, len(pois), _MOST_ROWS, "POIs")
+        elif name == "param" and in_poi and heading_of(attributes.get("key", "")).name in _HEIGHTS.split():
+            pois[-1]["height"] = attributes.get("value", "")
+        in_poi = name.lower() in ("poi", "rsu") or (in_poi and name == "param")
+    source.require_whole()
+    if not pois:
+        raise source.error("this XML has no <poi>. Name a SUMO additional file with one for each mast, or a CSV.")
+    rows = attribute_rows(source, pois, lines, ("id", "x", "y", "lon", "lat", "lane", "pos", "posLat", "height"))
+    is_station = np.array([bool(_STATION_TYPE.search(poi["type"])) for poi in pois])
+    if is_station.any() and not is_station.all():
+        rows = rows.where(is_station)
+        notes.append(f"POIs whose type is not that of a station, such as rsu, were left out: {(~is_station).sum()}.")
+    names = Names(source)
+    ids = [names.names[number] for number in rows.numbered("id", names).tolist()]
+    height_m = rows.sizes_m("height", limit_m=MAX_HEIGHT_M)
+    if rows.filled("lon").all():
+        _check_degrees(rows, "lon", "lat")
+        return SiteList(source, ids, rows.numbers("lon"), rows.numbers("lat"), height_m, True, notes=notes)
+    rows.refuse(rows.filled("lon") & ~rows.filled("x"), "lon", "but other POIs are in metres. Give all alike")
+    on_lane, places_m = rows.filled("lane") & ~rows.filled("x"), np.zeros((len(rows), 2))
+    places_m[~on_lane] = np.column_stack([rows.where(~on_lane).metres(axis) for axis in "xy"])
+    if on_lane.any():
+        places_m[on_lane] = _beside_lanes(rows.where(on_lane), network)
+    return SiteList(source, ids, places_m[:, 0], places_m[:, 1], height_m, None, notes=notes)
+
+
+def _beside_lanes(rows: Rows, network: Path | None) -> list[tuple[float, float]]:
+    names = rows.texts("lane")
+    if network is None:
+        raise rows.source.error(
+            f"a POI is placed on the lane {shown(names[0])}, which takes the SUMO network. "
+            "Put its .net.xml, and no other, beside this file or the trace, or give the POI x and y.",
+            int(rows.lines[0]),
+        )
+    lanes = read_network(network, set(names)).lanes
+    rows.refuse(np.array([name not in lanes for name in names]), "lane", f"which is not in {network}. Correct it")
+    along_m, left_m = rows.metres("pos"), np.nan_to_num(rows.metres("posLat", required=False))
+    rows.refuse(np.abs(along_m) > [lanes[name].length_m for name in names], "pos", "past the lane's end. Correct it")
+    return [lanes[name].place(*at_m) for name, *at_m in zip(names, along_m.tolist(), left_m.tolist(), strict=True)]
+
+
+def _by_mast(sites: SiteList) -> SiteList:
+    """Rows at one place are the sectors of a mast, which takes the least of their ids and the greatest height."""
+    masts: dict[tuple[float, float], list[int]] = {}
+    for row, place in enumerate(zip(sites.x.tolist(), sites.y.tolist(), strict=True)):
+        masts.setdefault(place, []).append(row)
+    _check_count(sites.source, len(masts), MAX_STATIONS, "masts")
+    if len(masts) < len(sites.ids):
+        sites.notes.append(f"Its {len(sites.ids)} rows are at {len(masts)} places; rows at one place are one mast.")
+    ids = [
+        min(filter(None, (sites.ids[row] for row in rows)), key=natural_order, default=f"station-{number}")
+        for number, rows in enumerate(masts.values())
+    ]
+    sites.ids = made_unique(ids)
+    if sites.ids != ids:
+        sites.notes.append("Masts that share an id are told apart by #2, #3 and so on.")
+    sites.height_m = np.array([np.fmax.reduce(sites.height_m[rows]) for rows in masts.values()])
+    sites.x, sites.y = np.array(list(masts)).T.copy()
+    return sites
+
+
+def _check_count(source: Source, count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise source.error(f"it has over {limit:,} {what}, the limit. Keep the sites near the road.")

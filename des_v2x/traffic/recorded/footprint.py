@@ -1,0 +1,54 @@
+"""Where the traffic goes, in a bounded number of points, and its main direction."""
+
+import cmath
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from des_v2x.arrays import Floats, expand
+from des_v2x.traffic.recorded.timeline import Timeline
+
+MOST_POINTS = 200_000
+_LEAST_SPACING_M = 3.14159
+"""No divisor of round distances, so that rounding errors don't decide on which side of a limit a point lies."""
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """Points at equal distances along all that was driven, with the headings there, and where vehicles appear."""
+
+    places_m: Floats
+    heading_rad: Floats
+    entries_m: Floats
+    axis_rad: float
+
+
+def footprint_of(timeline: Timeline, driven_m: float, entries_m: Floats) -> Footprint:
+    """The axis is the median direction of travel, either way counting alike. It points as the first vehicle drives."""
+    spacing_m, passed = max(driven_m / MOST_POINTS, _LEAST_SPACING_M), 0.5
+    points = []
+    progress, first_rad = np.zeros(len(entries_m), complex), np.full(len(entries_m), np.nan)
+    for legs in timeline.blocks():
+        duration_s = legs.end_s - legs.start_s
+        length_m, direction = np.hypot(legs.vx_mps, legs.vy_mps) * duration_s, np.exp(1j * legs.heading_rad)
+        np.add.at(progress, legs.vehicle, length_m * direction)
+        vehicle, first = np.unique(legs.vehicle, return_index=True)
+        first_rad[vehicle] = np.where(np.isnan(first_rad[vehicle]), legs.heading_rad[first], first_rad[vehicle])
+        marks = passed + np.append(0, np.cumsum(length_m / spacing_m))
+        leg, mark = expand(np.ceil(marks[:-1]).astype(np.int64), np.ceil(marks[1:]).astype(np.int64))
+        at_s = legs.start_s[leg] + (mark - marks[leg]) / np.diff(marks)[leg] * duration_s[leg]
+        points.append(np.column_stack([*legs[leg].position_at(at_s), legs.heading_rad[leg]]))
+        passed = marks[-1]
+    table = np.concatenate(points)
+    return Footprint(table[:, :2], table[:, 2], entries_m, _axis_rad(table[:, 2], progress, first_rad))
+
+
+def _axis_rad(heading_rad: Floats, progress: NDArray[np.complex128], first_rad: Floats) -> float:
+    doubled = np.exp(2j * heading_rad)
+    if abs(doubled.sum()) <= 0.05 * len(doubled):
+        return float(first_rad[np.argmax(np.abs(progress) > 1)])
+    axis = cmath.exp(0.5j * (np.angle(doubled.sum()) + np.median(np.angle(doubled / doubled.sum()))))
+    along_m = np.append((progress / axis).real, 1)
+    along_m[:-1] *= np.abs(along_m[:-1]) > 0.1 * np.abs(progress) + 1e-3
+    return round(cmath.phase(axis if along_m[np.flatnonzero(along_m)[0]] > 0 else -axis), 14) + 0.0

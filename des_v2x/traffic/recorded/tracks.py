@@ -1,0 +1,147 @@
+"""Turning samples into visits and legs, a block of whole vehicles at a time."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from des_v2x.arrays import Bools, Floats, Ints, run_starts
+from des_v2x.traffic.geo import Projection
+from des_v2x.traffic.readers.samples import US_PER_S, Reading
+from des_v2x.traffic.recorded.classes import Body, Catalogue
+from des_v2x.traffic.recorded.orientation import headings_rad, midway_rad, turn_rad
+from des_v2x.traffic.recorded.timeline import LEG
+from des_v2x.traffic.recorded.visits import breaks, fill_types, in_order
+from des_v2x.traffic.spool import Records, Spool
+
+_SAME_SIZE_M = 0.5
+
+
+class Track(NamedTuple):
+    """A vehicle. An id that passes to another kind or size of vehicle has a track for each."""
+
+    id: str
+    enter_us: int
+    enter_at_m: tuple[float, float]
+    type_name: str
+    body: Body
+    is_sized: bool
+    """Whether the trace gives its length."""
+
+
+@dataclass
+class Tally:
+    repeats: int = 0
+    gaps: int = 0
+    jumps: int = 0
+    steps: int = 0
+    lone_samples: int = 0
+    driven_m: float = 0.0
+    last_us: int = -(2**62)
+    persons: set[str] = field(default_factory=set)
+
+
+class Tracks:
+    """`legs` and `visits` (rows of track, entry and exit) are in the file's own time."""
+
+    def __init__(self, reading: Reading, catalogue: Catalogue, projection: Projection | None) -> None:
+        self._reading, self._catalogue, self._projection = reading, catalogue, projection
+        self._period_us = reading.steps.period_us if reading.is_sumo else None
+        self._type_by_id = np.array([reading.types[catalogue.type_by_id(name)] for name in reading.ids])
+        self._kind = np.array([catalogue.body_of_type(name, reading.is_sumo).kind for name in reading.types.names])
+        self.tracks: list[Track] = []
+        self.visits: list[Ints] = []
+        self.legs, self.tally = Spool(LEG, "start_us"), Tally(persons=set(reading.persons))
+
+    def add(self, block: Records) -> None:
+        block = self._without_persons(block)
+        samples = in_order(block, self._reading)
+        self.tally.repeats += len(block) - len(samples)
+        fill_types(samples)
+        samples["type"] = np.where(samples["type"] == 0, self._type_by_id[samples["vehicle"]], samples["type"])
+        samples = self._without_persons(samples)
+        if not len(samples):
+            return
+        if self._projection is not None:
+            samples["x"], samples["y"] = self._projection.metres(self._reading.source, samples["x"], samples["y"])
+        samples, starts = self._split(samples)
+        track, length_m = self._identify(samples, starts)
+        self._add_legs(samples, starts, track, length_m)
+
+    def _without_persons(self, samples: Records) -> Records:
+        is_person = (self._kind == "person")[samples["type"]] | (samples["is_off_lane"] & self._reading.has_lanes)
+        self.tally.persons.update(self._reading.ids[number] for number in np.unique(samples["vehicle"][is_person]))
+        return samples.compress(~is_person) if is_person.any() else samples
+
+    def _split(self, samples: Records) -> tuple[Records, Bools]:
+        """The samples that count, and those of them that start a visit."""
+        is_gap, is_jump = breaks(samples, self._period_us)
+        changes_kind = run_starts((self._kind == "truck")[samples["type"]].astype(np.int64))
+        starts = run_starts(samples["vehicle"]) | is_gap | is_jump | changes_kind
+        self.tally.gaps += int(is_gap.sum())
+        self.tally.jumps += int(is_jump.sum())
+        self.tally.steps += int((~starts).sum())
+        self.tally.last_us = max(self.tally.last_us, int(samples["time_us"].max()))
+        # A visit of one sample lasts a microsecond, and must not touch the next.
+        is_pressed = np.roll(starts & ~run_starts(samples["vehicle"]), -1) & (
+            np.diff(samples["time_us"], append=0) == 1
+        )
+        keep = ~(starts & is_pressed)
+        return samples.compress(keep), starts[keep]
+
+    def _identify(self, samples: Records, starts: Bools) -> tuple[Ints, Floats]:
+        """Each visit's track, and its length."""
+        reading, first = self._reading, np.flatnonzero(starts)
+        sizes_m = [np.fmax.reduceat(samples[size], first).tolist() for size in Body._fields[1:]]
+        entries = samples[first][["vehicle", "type", "time_us", "x", "y"]].tolist()
+        holders: dict[int, list[int]] = {}
+        numbers = []
+        for (vehicle, type_number, time_us, x_m, y_m), *stated_m in zip(entries, *sizes_m, strict=True):
+            type_name, stated = reading.types.names[type_number], Body.of(None, stated_m)
+            body = self._catalogue.body(type_name, stated, reading.is_sumo)
+            earlier = holders.setdefault(vehicle, [])
+            number = next((n for n in earlier[-8:] if _is_alike(self.tracks[n].body, body)), len(self.tracks))
+            if number == len(self.tracks):
+                earlier.append(number)
+                is_sized = stated.length_m > 0
+                self.tracks.append(Track(reading.ids[vehicle], time_us, (x_m, y_m), type_name, body, is_sized))
+            numbers.append(number)
+        reading.check_count(len(self.tracks))
+        return np.array(numbers), np.array([self.tracks[number].body.length_m for number in numbers])
+
+    def _add_legs(self, samples: Records, starts: Bools, track: Ints, length_m: Floats) -> None:
+        visit, ends, time_us = np.cumsum(starts) - 1, np.roll(starts, -1), samples["time_us"]
+        at_rad, onward_rad = self._headings_rad(samples, starts)
+        back_m = length_m[visit] / 2 * self._reading.at_front
+        x_m, y_m = samples["x"] - back_m * np.cos(at_rad), samples["y"] - back_m * np.sin(at_rad)
+        is_lone = starts & ends
+        first = np.flatnonzero(~ends | is_lone)
+        last = first + ~is_lone[first]
+        legs = np.zeros(len(first), LEG)
+        legs["track"], legs["start_us"], legs["end_us"] = track[visit[first]], time_us[first], (time_us + is_lone)[last]
+        duration_s = (legs["end_us"] - legs["start_us"]) / US_PER_S
+        legs["x_m"], legs["y_m"], legs["heading_rad"] = (
+            x_m[first],
+            y_m[first],
+            -turn_rad(onward_rad[first], np.zeros(1)),
+        )
+        legs["vx_mps"], legs["vy_mps"] = (x_m[last] - x_m[first]) / duration_s, (y_m[last] - y_m[first]) / duration_s
+        self.legs.add(legs)
+        self.tally.driven_m += float(np.hypot(x_m[last] - x_m[first], y_m[last] - y_m[first]).sum())
+        self.visits.append(np.column_stack([track, time_us[starts], (time_us + is_lone)[ends]]))
+        self.tally.lone_samples += int(is_lone.sum())
+
+    def _headings_rad(self, samples: Records, starts: Bools) -> tuple[Floats, Floats]:
+        """At each sample, and from it to the next."""
+        at_rad = onward_rad = samples["heading_rad"]
+        if self._reading.is_sumo:
+            onward_rad = np.where(np.roll(starts, -1), at_rad, midway_rad(at_rad, np.roll(at_rad, -1)))
+        if not np.isnan(onward_rad).any():
+            return at_rad, onward_rad
+        moving_rad = headings_rad(samples["x"], samples["y"], starts, self._reading.usual_heading_rad)
+        between_rad = np.where(starts, moving_rad, midway_rad(np.roll(moving_rad, 1), moving_rad))
+        return np.where(np.isnan(at_rad), between_rad, at_rad), np.where(np.isnan(onward_rad), moving_rad, onward_rad)
+
+
+def _is_alike(one: Body, other: Body) -> bool:
+    return one.kind == other.kind and all(abs(a - b) <= _SAME_SIZE_M for a, b in zip(one[1:], other[1:], strict=True))

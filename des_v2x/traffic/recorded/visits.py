@@ -1,0 +1,72 @@
+"""Putting samples in order, and finding where a vehicle leaves the road and comes back."""
+
+import numpy as np
+
+from des_v2x.arrays import Bools, Floats, Ints, run_starts
+from des_v2x.traffic.readers.samples import UNSTATED, US_PER_S, Reading
+from des_v2x.traffic.readers.source import shown
+from des_v2x.traffic.spool import Records
+
+TOP_SPEED_MPS = 120.0
+_NEVER_A_JUMP_MPS = 50.0
+_SIDESTEP_M = 10.0
+"""Leeway for lanes that are changed in no time, and for noise."""
+
+
+def in_order(samples: Records, reading: Reading) -> Records:
+    """By vehicle and time, without repeats."""
+    samples = samples.take(np.lexsort((samples["line"], samples["time_us"], samples["vehicle"])))
+    is_repeat = ~(run_starts(samples["vehicle"]) | run_starts(samples["time_us"]))
+    moved = np.flatnonzero(is_repeat & (run_starts(samples["x"]) | run_starts(samples["y"])))
+    if len(moved):
+        second = moved[samples["line"][moved].argmin()]
+        vehicle, time_us, line = samples[["vehicle", "time_us", "line"]][second].tolist()
+        raise reading.source.error(
+            f"{shown(reading.ids[vehicle])} is in two places at {time_us / US_PER_S:.14g} s; the other is in line "
+            f"{samples['line'][second - 1]}. Give each vehicle its own id and each row its exact time.",
+            line,
+        )
+    return samples.compress(~is_repeat)
+
+
+def fill_types(samples: Records) -> None:
+    """A row without a type takes its vehicle's last one, or else its first."""
+    for rows in (samples, samples[::-1]):
+        is_source = (rows["type"] != 0) | run_starts(rows["vehicle"])
+        rows["type"] = rows["type"][last_where(is_source)]
+
+
+def last_where(flags: Bools) -> Ints:
+    """For each place, the last one up to it at which the flag is set."""
+    return np.maximum.accumulate(np.where(flags, np.arange(len(flags)), 0))
+
+
+def breaks(samples: Records, period_us: int | None) -> tuple[Bools, Bools]:
+    """Where a sample follows the same vehicle's last one after a gap, and where after a jump."""
+    follows = ~run_starts(samples["vehicle"])
+    interval_us = np.where(follows, np.diff(samples["time_us"], prepend=0), 0)
+    is_gap = follows & (interval_us > (1.5 * period_us if period_us else _longest_step_us(interval_us, follows)))
+    is_step = follows & ~is_gap
+    interval_s = np.where(is_step, interval_us / US_PER_S, np.nan)
+    moved_m = np.hypot(np.diff(samples["x"], prepend=0), np.diff(samples["y"], prepend=0))
+    is_jump = moved_m > _SIDESTEP_M + interval_s * _credible_mps(samples["speed_mps"], moved_m / interval_s, interval_s)
+    is_stated = samples["visit"] != UNSTATED
+    return np.where(is_stated, follows & run_starts(samples["visit"]), is_gap), is_jump & ~is_stated
+
+
+def _longest_step_us(interval_us: Ints, follows: Bools) -> Floats:
+    """A vehicle with a steady rhythm may not miss a sample; one without may take 5 times its median interval."""
+    first = np.flatnonzero(~follows)
+    owner, counts = np.cumsum(~follows) - 1, np.diff(first, append=len(follows))
+    median_us = interval_us[np.lexsort((interval_us, owner))][first + counts // 2][owner]
+    on_beat = np.add.reduceat((np.abs(interval_us - median_us) <= 0.1 * median_us).astype(np.int64), first)
+    longest_us: Floats = np.where(2 * on_beat > counts - 1, 1.5, 5.0)[owner] * median_us
+    return longest_us
+
+
+def _credible_mps(stated_mps: Floats, apparent_mps: Floats, interval_s: Floats) -> Floats:
+    """The highest mean speed to believe of each step, by the speeds stated at its ends or seen in its neighbours."""
+    by_stated = 1.2 * np.maximum(stated_mps, np.roll(stated_mps, 1)) + 2 * interval_s
+    by_neighbours = np.maximum(1.5 * np.fmax(np.roll(apparent_mps, 1), np.roll(apparent_mps, -1)), _NEVER_A_JUMP_MPS)
+    credible_mps: Floats = np.fmin(np.where(np.isnan(by_stated), by_neighbours, by_stated), TOP_SPEED_MPS)
+    return credible_mps
