@@ -4,9 +4,9 @@ import cmath
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from des_v2x.arrays import Floats, expand
+from des_v2x.traffic.recorded.orientation import Complexes
 from des_v2x.traffic.recorded.timeline import Timeline
 
 MOST_POINTS = 200_000
@@ -44,7 +44,7 @@ def footprint_of(timeline: Timeline, driven_m: float, entries_m: Floats) -> Foot
     return Footprint(table[:, :2], table[:, 2], entries_m, _axis_rad(table[:, 2], progress, first_rad))
 
 
-def _axis_rad(heading_rad: Floats, progress: NDArray[np.complex128], first_rad: Floats) -> float:
+def _axis_rad(heading_rad: Floats, progress: Complexes, first_rad: Floats) -> float:
     doubled = np.exp(2j * heading_rad)
     if abs(doubled.sum()) <= 0.05 * len(doubled):
         return float(first_rad[np.argmax(np.abs(progress) > 1)])

@@ -59,7 +59,10 @@ def _on_types(reading: Reading, catalogue: Catalogue, vehicles: list[Track]) -> 
     rule = f"cars, or trucks if {SHORTEST_TRUCK_M:g} m or longer"
     if untyped := [track for track in vehicles if not track.type_name]:
         taken = rule if any(track.is_sized for track in untyped) else f"cars {untyped[0].body.length_m:g} m long"
-        yield f"No class is given for {counted(len(untyped), 'vehicle')}: taken as {taken}. traffic.vehicle_types can give one by id."
+        yield (
+            f"No class is given for {counted(len(untyped), 'vehicle')}: taken as {taken}. "
+            "traffic.vehicle_types can give one by id."
+        )
     unknown, guessed = set(), {}
     for track in (track for track in vehicles if track.type_name):
         name, body = track.type_name.partition("@")[0], catalogue.body_of_type(track.type_name, reading.is_sumo)

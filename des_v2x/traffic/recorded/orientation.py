@@ -6,10 +6,13 @@ from numpy.typing import NDArray
 from des_v2x.arrays import Bools, Floats, Ints, run_starts
 from des_v2x.traffic.recorded.visits import last_where
 
+Complexes = NDArray[np.complex128]
+"""Places and directions in the plane, as x + iy."""
+
 _STRIDE_M = 2.71828
 """Long enough to outgrow noise, shorter than a lane is wide, and no divisor of round distances."""
 _TWO_LANES_M = 8.0
-_MOST_NEIGHBOURS = 20_000
+_MOST_MOVERS = 20_000
 
 
 def turn_rad(from_rad: Floats | float, to_rad: Floats) -> Floats:
@@ -24,7 +27,7 @@ def midway_rad(one_rad: Floats, other_rad: Floats) -> Floats:
 def headings_rad(x_m: Floats, y_m: Floats, starts: Bools, usual_rad: float) -> Floats:
     """The heading from each sample to the next; a visit's last sample keeps that of the one before.
 
-    A vehicle that halts keeps its heading. One that never moves points like the nearest that does.
+    A vehicle that halts keeps its heading. One that never moves points like the traffic that passes it.
     """
     visit, place = np.cumsum(starts) - 1, x_m + 1j * y_m
     driven_m = np.cumsum(np.where(starts, 0, np.abs(np.diff(place, prepend=0))))
@@ -42,15 +45,25 @@ def headings_rad(x_m: Floats, y_m: Floats, starts: Bools, usual_rad: float) -> F
     for along, edges in ((heading_rad, starts), (heading_rad[::-1], np.roll(starts, -1)[::-1])):
         along[:] = along[last_where(edges | ~np.isnan(along))]
     if (stands := np.isnan(heading_rad)).any():
-        from scipy.spatial import KDTree
-
-        movers = first[:: len(first) // _MOST_NEIGHBOURS + 1]
-        places_m, entry = np.column_stack([x_m, y_m]), np.flatnonzero(starts)[visit[stands]]
-        heading_rad[stands] = heading_rad[movers[KDTree(places_m[movers]).query(places_m[entry])[1]]]
+        movers = first[:: len(first) // _MOST_MOVERS + 1]
+        entries, which = np.unique(np.flatnonzero(starts)[visit[stands]], return_inverse=True)
+        heading_rad[stands] = _like_passing_traffic(place[entries], place[movers], heading_rad[movers])[which]
     return heading_rad
 
 
-def _without_sidesteps(strides: NDArray[np.complex128], visit: Ints) -> Floats:
+def _like_passing_traffic(standing_m: Complexes, moving_m: Complexes, heading_rad: Floats) -> Floats:
+    """Of the nearest movers, the one whose course passes closest: the very nearest may be an oncoming one."""
+    from scipy.spatial import KDTree
+
+    tree = KDTree(np.column_stack([moving_m.real, moving_m.imag]))
+    ranks = range(1, min(len(moving_m), 16) + 1)
+    near = np.asarray(tree.query(np.column_stack([standing_m.real, standing_m.imag]), list(ranks))[1])
+    offset_m = (standing_m[:, None] - moving_m[near]) * np.exp(-1j * heading_rad[near])
+    best = np.argmin(np.abs(offset_m.imag) + 0.02 * np.abs(offset_m), axis=1)
+    return heading_rad[near[np.arange(len(near)), best]]
+
+
+def _without_sidesteps(strides: Complexes, visit: Ints) -> Floats:
     """A running median of directions. It leaves a bend as it is, and irons out a lane change of a step or two."""
     own_rad, index = np.angle(strides), np.arange(len(strides))
     before = index - last_where(run_starts(visit))

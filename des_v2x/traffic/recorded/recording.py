@@ -141,6 +141,11 @@ def _check(scenario: Scenario, reading: Reading, catalogue: Catalogue, tracks: T
             raise source.error("it is cut off before the first whole time step with a vehicle. Write it again.")
         only = ", only persons" if tally.persons else ""
         raise source.error(f"it holds no vehicles{only}. Record a time at which some are on the road.")
+    if tally.frozen_steps > tally.steps / 2:
+        raise source.error(
+            "its vehicles mostly stay put although their speed is high, as in SUMO's mesoscopic mode. "
+            "Run SUMO without --mesosim, or with --meso-interpolate-pos."
+        )
     if tally.jumps > tally.steps:
         raise source.error(
             "most of its steps are jumps that no vehicle could drive. Times must be in seconds and positions in "

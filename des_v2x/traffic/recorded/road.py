@@ -5,13 +5,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from des_v2x.arrays import Bools, Floats, Ints
 from des_v2x.traffic.recorded.footprint import Footprint
-
-Complexes = NDArray[np.complex128]
-"""Places and directions in the plane, as x + iy."""
+from des_v2x.traffic.recorded.orientation import Complexes
 
 HALF_LANE_M = 1.85
 _STEP_M = 10.0

@@ -15,6 +15,7 @@ from des_v2x.traffic.recorded.visits import breaks, fill_types, in_order
 from des_v2x.traffic.spool import Records, Spool
 
 _SAME_SIZE_M = 0.5
+_BRISK_MPS = 5.0
 
 
 class Track(NamedTuple):
@@ -35,6 +36,8 @@ class Tally:
     gaps: int = 0
     jumps: int = 0
     steps: int = 0
+    frozen_steps: int = 0
+    """In which a vehicle stays put though its stated speed is high."""
     lone_samples: int = 0
     driven_m: float = 0.0
     last_us: int = -(2**62)
@@ -81,6 +84,8 @@ class Tracks:
         self.tally.gaps += int(is_gap.sum())
         self.tally.jumps += int(is_jump.sum())
         self.tally.steps += int((~starts).sum())
+        moves = starts | run_starts(samples["x"]) | run_starts(samples["y"])
+        self.tally.frozen_steps += int((~moves & (samples["speed_mps"] > _BRISK_MPS)).sum())
         self.tally.last_us = max(self.tally.last_us, int(samples["time_us"].max()))
         # A visit of one sample lasts a microsecond, and must not touch the next.
         is_pressed = np.roll(starts & ~run_starts(samples["vehicle"]), -1) & (
