@@ -107,7 +107,7 @@ def assemble(
         held=held,
         view=view,
         road=road,
-        stations=stations,
+        stations=stations.assign(side=road.sides_of(stations)),
         vehicles=vehicles,
         legs=legs.sort_values(["vehicle", "start_s"]),
         slots=_with_wedges(slots, legs, stations, run.scenario, road.ring_m),

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-import pandas as pd
 
 from des_v2x.errors import InputError
 from des_v2x.trace.run import Run
@@ -15,8 +14,9 @@ from des_v2x.viz.replay.rows import (
     Rows,
     floats,
     place_at,
+    read_legs,
     read_stations,
-    rows_per_s,
+    slots_within,
     touches,
     travel_m,
     whole_slots,
@@ -83,12 +83,14 @@ class _Cutter:
         self._run, self._request = run, request
         stretch = request.stretch_in(run)
         self.slot_s = run.scenario.tracking.slot_s
-        affordable_slots = max(READ_ROWS // max(rows_per_s(run) * self.slot_s, 1.0), 1.0)
-        self.window = wanted.part(wanted.start_s, affordable_slots * self.slot_s)
+        longest_s = slots_within(run, READ_ROWS) * self.slot_s
+        self.window = wanted.part(wanted.start_s, longest_s)
         self._rows, self._stations = Rows.read(run, self.window), read_stations(run)
-        self.road = road_of(run, self._rows.legs, self._stations)
+        # The traffic of a short window would leave only patches of a recorded road.
+        era = Window(0.0, run.summary["duration_s"]).part(wanted.start_s, longest_s)
+        self.road = road_of(run, read_legs(run, era), self._stations)
         if stretch is not None:
-            _refuse_if_off(self.road, stretch, self.window)
+            _refuse_if_off(self.road, stretch, era)
         self._own_legs = self._rows.legs[self._rows.legs["vehicle"].isin([request.vehicle])]
         self.view = self._find_view(stretch, scene_s or FILM_S * request.pace)
 

@@ -65,8 +65,9 @@ def _palette() -> Image.Image:
     for name in ("connect", "misalign", "ink", "blocked", "catch_up", "handover"):
         shares = _BEAM_SHARES if name == "connect" else _SHARES
         colours += [ground + (rgb[name] - ground) * share for ground in grounds for share in shares]
-    beam = rgb["asphalt"] + (rgb["connect"] - rgb["asphalt"]) * 0.15
-    colours += [beam + (rgb[name] - beam) * share for name in ("misalign", "blocked", "truck") for share in _SHARES]
+    for overlap in (0.2, 0.36, 0.5):
+        beams = rgb["asphalt"] + (rgb["connect"] - rgb["asphalt"]) * overlap
+        colours += [beams + (rgb[name] - beams) * share for name in ("misalign", "blocked") for share in _SHARES]
     palette = Image.new("P", (1, 1))
     palette.putpalette(np.rint(colours).astype(np.uint8).tobytes())
     return palette

@@ -80,7 +80,7 @@ def _document(clip: Clip) -> dict[str, object]:
         },
         "road": {**vars(road), "tracks_m": np.round(tracks_m, 1).tolist()},
         "words": {"event": Event.words(), "cause": causes.tolist(), "blocker": _names(blockers)},
-        "stations": {"id": _names(clip.stations["station"]), **_columns(clip.stations, along_m=3, across_m=3)},
+        "stations": {"id": _names(clip.stations["station"]), **_columns(clip.stations, along_m=3, across_m=3, side=0)},
         "vehicles": {
             "id": _names(clip.vehicles["vehicle"]),
             "kind": clip.vehicles["kind"].tolist(),

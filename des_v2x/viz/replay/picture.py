@@ -17,6 +17,7 @@ from des_v2x.escaping import for_plot
 from des_v2x.viz.replay.clip import Clip
 from des_v2x.viz.replay.look import COLOURS, ROAD_SHARE, STRETCHES
 from des_v2x.viz.replay.moment import Mover, movers_at
+from des_v2x.viz.replay.request import Stretch
 from des_v2x.viz.replay.stage import Stage, shortened
 from des_v2x.viz.style import STATE_NAMES
 
@@ -50,9 +51,11 @@ class Picture:
         self._clock = self._text(_MARGIN_PX, top_px, "", size=13, weight="bold", animated=True)
         self._caption = self._text(150, top_px, "", size=10, animated=True)
         self._ruler_px = below_px - 12
+        moves = self._followed is not None
         self._ticks = [
-            self._text(0, 0, "", size=8, ha="center", color=COLOURS["muted"], animated=True) for _ in range(12)
+            self._text(0, 0, "", size=8, ha="center", color=COLOURS["muted"], animated=moves) for _ in range(12)
         ]
+        self._ruler()
         self._canvas.draw()  # type: ignore[no-untyped-call]
         self._background = self._canvas.copy_from_bbox(self.figure.bbox)  # type: ignore[no-untyped-call]
 
@@ -64,10 +67,11 @@ class Picture:
         self.stage.show(list(movers.values()), followed, *self._centre_m)
         self._clock.set_text(f"{time_s:.3f} s")
         self._caption.set_text(for_plot(self._describe(followed)))
+        ruler = [] if self._followed is None else self._ruler()
         self._canvas.restore_region(self._background)  # type: ignore[no-untyped-call]
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing from")
-            for artist in (self.stage.axes, self._clock, self._caption, *self._ruler()):
+            for artist in (self.stage.axes, self._clock, self._caption, *ruler):
                 self.figure.draw_artist(artist)
         pixels = self._canvas.buffer_rgba()  # type: ignore[no-untyped-call]
         return Image.frombuffer("RGBA", (_WIDTH_PX, self._height_px), pixels).convert("RGB")
@@ -77,7 +81,7 @@ class Picture:
         parts = [f"speed ×{clip.view.speed:g}"]
         if clip.view.vehicle is None:
             slot_s = clip.scenario.tracking.slot_s
-            return " · ".join([shortened(clip.name, 20), *parts, f"beams are aimed every {slot_s:g} s"])
+            return " · ".join([shortened(clip.name, 14), *parts, f"beams aimed every {slot_s:g} s"])
         parts.append(shortened(clip.view.vehicle))
         if followed is None:
             parts.append("off the road")
@@ -88,7 +92,8 @@ class Picture:
         return " · ".join(parts)
 
     def _ruler(self) -> list[Text]:
-        (low_m, high_m), ring_m = self.stage.axes.get_xlim(), self._clip.road.ring_m
+        low_m, high_m = Stretch.around(self._centre_m[0], self._clip.view.stretch.length_m)
+        ring_m = self._clip.road.ring_m
         edge_m = 0.04 * (high_m - low_m)
         places_m = MaxNLocator(10, steps=[1, 2, 5, 10], integer=True).tick_values(low_m, high_m)
         inside_m = [place_m for place_m in places_m if low_m + edge_m < place_m < high_m - edge_m]
@@ -105,7 +110,7 @@ class Picture:
         left = right - bar_m / length_m
         heights = [(top_px + rise_px) / self._height_px for rise_px in (3, -3, -3, 3)]
         self.figure.add_artist(Line2D([left, left, right, right], heights, color=COLOURS["ink"], linewidth=1))
-        words = f"{bar_m:g} m" if stretch == 1 else f"road and beams stretched ×{stretch:g} across · {bar_m:g} m"
+        words = f"{bar_m:g} m" if stretch == 1 else f"stretched ×{stretch:g} across, beams too · {bar_m:g} m"
         self._text(left * _WIDTH_PX - 6, top_px, words, size=8.5, ha="right", color=COLOURS["muted"])
 
     def _add_legend(self, y_px: float) -> None:
@@ -113,7 +118,7 @@ class Picture:
         keys += [
             Patch(facecolor=COLOURS["truck"], edgecolor=COLOURS["truck_edge"], label="truck"),
             Line2D([], [], marker="^", markersize=8, linestyle="", color=COLOURS["ink"], label="station"),
-            Patch(color=COLOURS["connect"], alpha=0.25, label=f"{self._clip.beamwidth_deg:g}° beam"),
+            Patch(color=COLOURS["connect"], alpha=0.25, label=f"{self._clip.beamwidth_deg:g}° beam (faint: cut short)"),
             Line2D([], [], color=COLOURS["blocked"], dashes=(3, 2), linewidth=1.4, label="blocked link"),
         ]
         self.figure.legend(
@@ -121,9 +126,9 @@ class Picture:
             loc="center",
             bbox_to_anchor=(0.5, y_px / self._height_px),
             ncols=len(keys),
-            handlelength=1.6,
+            handlelength=1.4,
             handletextpad=0.5,
-            columnspacing=1.6,
+            columnspacing=1.2,
         )
 
     def _text(self, x_px: float, y_px: float, words: str, **style: object) -> Text:

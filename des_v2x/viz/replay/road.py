@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
 from des_v2x.arrays import Floats, expand
 from des_v2x.trace.run import Run
@@ -44,6 +45,16 @@ class Road:
     def describe(self, stretch: Stretch) -> str:
         start_m, end_m = self.ends_m(stretch)
         return f"the road from {round(start_m)} m to {round(end_m)} m"
+
+    def sides_of(self, stations: pd.DataFrame) -> Floats:
+        """+1 for each station that stands above the nearest road in the picture, and −1 for each below."""
+        places_m = stations[["along_m", "across_m"]].to_numpy(np.float64)
+        above_m = places_m[:, 1]
+        if len(self.tracks_m) and len(places_m):
+            starts_m, steps_m = self.tracks_m[:, :2], self.tracks_m[:, 2:] - self.tracks_m[:, :2]
+            points_m = np.concatenate([starts_m + share * steps_m for share in np.linspace(0, 1, 9)])
+            above_m = above_m - points_m[KDTree(points_m).query(places_m)[1], 1]
+        return np.where(above_m > 0, 1.0, -1.0)
 
     def middle_across_m(self, stretch: Stretch, near_m: float | None) -> float:
         """The middle of the road within the stretch; where there are several roads, of the one near this place."""

@@ -26,13 +26,10 @@ class Rows:
     @classmethod
     def read(cls, run: Run, window: Window) -> "Rows":
         start_s, end_s = whole_slots(run, window)
-        legs = run.read("legs", filters=[("start_s", "<=", window.end_s), ("end_s", ">", start_s)])
         slots = run.read("slots", _SLOT_COLUMNS.split(), [("time_s", ">=", start_s), ("time_s", "<", end_s)])
         events = run.read("events", filters=[("time_s", ">=", start_s), ("time_s", "<=", window.end_s)])
-        legs = _turned(run, _turned(run, legs), ("vx_mps", "vy_mps"), ("along_mps", "across_mps"))
-        legs["heading_deg"] -= run.header["axis_deg"]
         slots["aim_deg"] -= run.header["axis_deg"]
-        return cls(legs, _turned(run, slots), _turned(run, events))
+        return cls(read_legs(run, Window(start_s, window.end_s)), _turned(run, slots), _turned(run, events))
 
     def __len__(self) -> int:
         return len(self.legs) + len(self.slots) + len(self.events)
@@ -51,10 +48,21 @@ class Rows:
         return Rows(*(table[table["vehicle"].isin(ids)] for table in (self.legs, self.slots, self.events)))
 
 
-def rows_per_s(run: Run) -> float:
-    summary = run.summary
-    legs = len(run.read("legs", [])) if run.header["ring_m"] is None else 0
-    return (summary["car_slots"] + sum(summary["events"].values()) + legs) / summary["duration_s"]
+def slots_within(run: Run, most_rows: int) -> int:
+    """How many slots a window of average traffic may last for `Rows.read` to return no more than this; at least 1."""
+    summary, legs = run.summary, len(run.read("legs", []))
+    rows = summary["car_slots"] + sum(summary["events"].values()) + legs
+    # On a ring, each vehicle's one leg and its entry come with however short a window.
+    fixed = 0 if run.header["ring_m"] is None else 2 * legs
+    slots = (most_rows - fixed) * summary["slots"] // max(rows - fixed, 1)
+    # The slot that starts as the window ends is read too.
+    return max(slots - 1, 1)
+
+
+def read_legs(run: Run, window: Window) -> pd.DataFrame:
+    legs = run.read("legs", filters=[("start_s", "<=", window.end_s), ("end_s", ">", window.start_s)])
+    legs["heading_deg"] -= run.header["axis_deg"]
+    return _turned(run, _turned(run, legs), ("vx_mps", "vy_mps"), ("along_mps", "across_mps"))
 
 
 def read_stations(run: Run) -> pd.DataFrame:

@@ -71,14 +71,14 @@ class Stage:
         self._show_vehicles(seen)
         halo_m = [place_m for mover, place_m in seen if mover is followed]
         self._halo.set_data(*np.reshape(halo_m, (-1, 2)).T)
-        self._show_stations(across_m)
+        self._show_stations()
         if self._px_per_m >= _TAGS_FROM_PX_PER_M:
             for x_px, y_px in (self.axes.transData.transform(at_m) for mover, at_m in seen if not mover.is_truck):
                 self._taken.append(Bbox.from_bounds(x_px - 8, y_px - 4, 16, 8))
             for mover, place_m in seen:
                 if mover.news is not None:
-                    side = 1 if place_m[1] > across_m else -1
-                    self._label(TAGS[mover.news], place_m, (18 * side, -18 * side), _tag_colour(mover.news))
+                    rise_px = (1 if place_m[1] > across_m else -1) * max(18, round(12 + 1.2 * self._px_per_m))
+                    self._label(TAGS[mover.news], place_m, (rise_px, -rise_px), _tag_colour(mover.news))
 
     def _lay_road(self) -> None:
         road = self._clip.road
@@ -150,14 +150,14 @@ class Stage:
         """A car blocks nothing, so it keeps its shape under the stretch, and stays large enough to see."""
         length_m = max(car.length_m, _SMALLEST_CAR_PX / self._px_per_m)
         heading_rad = math.atan2(math.sin(car.heading_rad) * self._stretch, math.cos(car.heading_rad))
-        width_m = min(length_m, max(car.width_m, 2.4, 7 / self._px_per_m))
+        width_m = min(length_m, max(car.width_m, 2.4 if self._stretch > 1 else 0, 7 / self._px_per_m))
         return _turned(np.multiply(CAR_OUTLINE, (length_m, width_m)), heading_rad) / (1, self._stretch)
 
-    def _show_stations(self, middle_m: float) -> None:
+    def _show_stations(self) -> None:
         seen = [(row, place_m) for row, site_m in enumerate(self._sites_m) for place_m in self._copies(site_m, 2.0)]
         self._masts.set_data(*np.reshape([place_m for _, place_m in seen], (-1, 2)).T)
         for row, place_m in seen:
-            side = 1 if place_m[1] > middle_m else -1
+            side = int(self._clip.stations["side"].iloc[row])
             self._label(self._site_names[row], place_m, (17 * side, 31 * side), None)
 
     def _label(self, words: str, place_m: Floats, rises_px: tuple[int, int], border: str | None) -> None:

@@ -40,7 +40,10 @@ class Camera {
     this.stretch = this.isTrueScale ? 1 : this.bestStretch;
     this.across_px_per_m = this.px_per_m * this.stretch;
     const slack_m = Math.max((high_m - low_m - (0.8 * this.height) / this.across_px_per_m) / 2, 0);
-    const reach_m = [Math.min(extent[0], CLIP.view.along_m), Math.max(extent[1], CLIP.view.along_m)];
+    const inset_m = clamp((this.length_m - CLIP.view.length_m) / 2, 0, (extent[1] - extent[0]) / 2);
+    const reach_m = inset_m > 0
+      ? [extent[0] + inset_m, extent[1] - inset_m]
+      : [Math.min(extent[0], CLIP.view.along_m), Math.max(extent[1], CLIP.view.along_m)];
     this.along_m = ring_m === null ? clamp(along_m, ...reach_m) : modulo(along_m, ring_m);
     this.across_m = clamp(across_m, (low_m + high_m) / 2 - slack_m, (low_m + high_m) / 2 + slack_m);
   }
@@ -56,7 +59,7 @@ class Camera {
     const [right_px, down_px] = [x - this.surface.width / 2, y - this.height / 2];
     const along_m = this.along_m + right_px / this.px_per_m;
     const across_m = this.across_m - down_px / this.across_px_per_m;
-    const longest_m = ring_m ?? Math.max(1.3 * whole_m, CLIP.view.length_m);
+    const longest_m = ring_m ?? 1.1 * whole_m + CLIP.view.length_m;
     this.length_m = clamp(this.length_m / factor, SHORTEST_VIEW_M, longest_m);
     this.moveTo();
     this.moveTo(along_m - right_px / this.px_per_m, across_m + down_px / this.across_px_per_m);

@@ -162,7 +162,7 @@ class Player {
 
   #showScale() {
     const camera = this.camera;
-    const bar_m = roundStep(80 / camera.px_per_m);
+    const bar_m = roundStep(Math.min(80, this.stage.surface.width / 7) / camera.px_per_m);
     setText(byId("scale-words"), bar_m < 1000 ? `${plain(bar_m)} m` : `${plain(bar_m / 1000)} km`);
     byId("scale-bar").style.width = `${bar_m * camera.px_per_m}px`;
     setText(byId("stretch"), camera.stretch > 1 ? `Stretched ×${camera.stretch} across, beams too` : "True scale");
@@ -172,7 +172,7 @@ class Player {
   #showFollowed(mover) {
     let [state, readout] = ["", "Click a car to see its link."];
     if (mover?.link) [state, readout] = [CLIP.look.states[mover.link.state], describeLink(mover.link)];
-    else if (mover?.vehicle.isTruck) [state, readout] = ["truck", "It holds no link. The charts are of all cars."];
+    else if (mover?.vehicle.isTruck) [state, readout] = ["truck", "It holds no link. The charts are of the page's cars."];
     else if (mover) [state, readout] = ["just entered", "It looks for a station when the next slot starts."];
     else if (this.followed) [state, readout] = ["off the road", ""];
     setText(byId("state"), state);
@@ -183,12 +183,14 @@ class Player {
   #fillPage() {
     const { vehicles, cars, stations, start_s, end_s, slot_s } = this.recording;
     const counts = [[cars.length, "car"], [vehicles.length - cars.length, "truck"], [stations.length, "station"]];
-    setText(byId("facts"), [...counts.map((pair) => counted(...pair)), `slots of ${plain(slot_s)} s`].join(" · "));
+    const facts = [...counts.map((pair) => counted(...pair)), `slots of ${plain(slot_s)} s`].join(" · ");
+    setText(byId("facts"), CLIP.held_m === null ? facts : `In this page: ${facts}`);
     setText(byId("beam-words"), `${plain(CLIP.beamwidth_deg)}° beam, fixed for the slot`);
     setText(byId("first-time"), `${plain(start_s)} s`);
     setText(byId("last-time"), `${plain(end_s)} s`);
     setText(byId("notes"), CLIP.notes.join(" "));
     byId("warnings").append(...CLIP.warnings.map((warning) => create("p", "warning", warning)));
+    document.body.classList.toggle("winding", CLIP.road.slant > 0.15);
     byId("waiting-key").hidden = CLIP.road.ring_m !== null;
     Object.assign(byId("scrub"), { min: start_s, max: end_s });
     byId("speed").append(...SPEEDS.map((speed) => new Option(`×${speed}`, speed)));

@@ -137,7 +137,7 @@ class Stage {
       this.#label(shortened(vehicle.id), point, [away, -away], { fill: COLOURS.ink, ink: "white" });
     }
     for (const { station, point } of camera.px_per_m > 0.5 ? this.masts : []) {
-      this.#label(shortened(station.id), point, [18 * outward(point), 34 * outward(point)], { ink: COLOURS.muted });
+      this.#label(shortened(station.id), point, [-18 * station.side, -34 * station.side], { ink: COLOURS.muted });
     }
     for (const { vehicle, point, news } of isClose ? this.seen : []) {
       if (news in CLIP.look.tags) {

@@ -1,4 +1,4 @@
-// Over the page's whole time: the followed car's state, SINR and throughput, or the means of all cars.
+// Over time: the followed car's state, SINR and throughput during its stay, or else the means of all cars.
 "use strict";
 
 const STRIP_MARGIN = { left: 46, right: 18, top: 6, bottom: 20 };
@@ -13,17 +13,18 @@ class Strip {
   }
 
   #x(time_s) {
-    const { start_s, end_s } = this.recording;
+    const { start_s, end_s } = this;
     const share = clamp((time_s - start_s) / (end_s - start_s), 0, 1);
     return STRIP_MARGIN.left + share * (this.surface.width - STRIP_MARGIN.left - STRIP_MARGIN.right);
   }
 
   timeAt([x]) {
-    const { start_s, end_s } = this.recording;
+    const { start_s, end_s } = this;
     return start_s + ((x - this.#x(start_s)) / (this.#x(end_s) - this.#x(start_s))) * (end_s - start_s);
   }
 
   showTime(time_s) {
+    this.cursor.hidden = time_s < this.start_s || time_s > this.end_s;
     this.cursor.style.left = `${this.#x(time_s)}px`;
   }
 
@@ -31,6 +32,10 @@ class Strip {
     const isCar = Boolean(vehicle) && !vehicle.isTruck;
     const top = STRIP_MARGIN.top + (isCar ? STATE_BAND_PX : 0);
     const height = (this.surface.height - STRIP_MARGIN.bottom - top) / 2;
+    const { start_s, end_s } = this.recording;
+    const legs = isCar ? vehicle.legs.filter((leg) => leg.start_s < end_s && leg.end_s > start_s) : [];
+    this.start_s = Math.max(start_s, legs[0]?.start_s ?? start_s);
+    this.end_s = Math.min(end_s, legs[legs.length - 1]?.end_s ?? end_s);
     this.surface.clear("white");
     this.#drawTimes();
     if (isCar) {
@@ -74,7 +79,7 @@ class Strip {
   }
 
   #drawTimes() {
-    const { surface, recording: { start_s, end_s } } = this;
+    const { surface, start_s, end_s } = this;
     const step_s = roundStep(((end_s - start_s) * 130) / surface.width);
     const bottom = surface.height - STRIP_MARGIN.bottom;
     for (let mark = Math.ceil(start_s / step_s); mark * step_s <= end_s; mark++) {
