@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from importlib.resources import files
@@ -182,7 +183,7 @@ def _layers_of(source: ScenarioSource) -> list[_Layer]:
     try:
         settings = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}. `des-v2x new FILE` writes an example.") from None
+        raise InputError(f"{path} is not valid TOML: {error}. {_toml_cure(text, str(error))}") from None
     preset = settings.pop("preset", None)
     layer = _Layer(_flatten(settings, path.absolute().parent), str(path), text)
     if preset is None:
@@ -192,6 +193,15 @@ def _layers_of(source: ScenarioSource) -> list[_Layer]:
             f"{layer.place_of('preset')}There is no preset {preset!r}. {suggestion(str(preset), preset_names())}"
         )
     return [_preset(preset), layer]
+
+
+def _toml_cure(text: str, error: str) -> str:
+    """Text pasted from a web page or a word processor has characters that only look like TOML's."""
+    at = re.search(r"at line (\d+), column (\d+)", error)
+    character = text.split("\n")[int(at[1]) - 1][int(at[2]) - 1 :][:1] if at else ""
+    if character.isascii():
+        return "`des-v2x new FILE` writes an example."
+    return f"The character there is {unicodedata.name(character, repr(character))}; type a plain one in its place."
 
 
 def _preset(name: str) -> _Layer:

@@ -31,6 +31,7 @@ def read_plain(reading: Reading, header: Header) -> Batches:
     table, visits = Table(reading.source, header, PLAIN, ragged=True), Names(reading.source)
     reading.title = "plain table"
     for rows in table.batches():
+        rows.refuse(rows.is_total("id"), "id", "which marks a row of sums. Remove it, or rename the vehicle")
         rows.learn_notation("time", "x", "y", "length", "width", "height", "yaw")
         time_us, vehicle = rows.microseconds("time"), rows.numbered("id", reading.vehicles)
         rows.refuse(vehicle == 0, "id", "but every row needs one. Fill it in, or remove the row")

@@ -89,6 +89,14 @@ class Rows:
             return ~np.isnan(cells)
         return np.fromiter(map(bool, map(str.strip, self.texts(name))), bool, len(self))
 
+    def is_total(self, name: str) -> Bools:
+        """Where this column marks a row as a spreadsheet's sum of the others."""
+        cells = self.texts(name)
+        marks = {
+            cell for cell in set(cells) if cell.strip(" :").casefold() in ("total", "totals", "grand total", "sum")
+        }
+        return np.fromiter(map(marks.__contains__, cells), bool, len(self))
+
     def numbered(self, name: str, names: Names) -> Ints:
         """0 for a blank."""
         return np.fromiter(map(names.__getitem__, self.texts(name)), np.int64, len(self))

@@ -61,6 +61,7 @@ def _read_table(source: Source) -> SiteList:
         )
     batches: list[Rows] = []
     for rows in Table(source, header, SITES, ragged=True).batches():
+        rows.refuse(rows.is_total("id"), "id", "which marks a row of sums. Remove it, or rename the site")
         rows.learn_notation("x", "y", "height")
         batches.append(rows)
         _check_count(source, sum(map(len, batches)), _MOST_ROWS, "rows")

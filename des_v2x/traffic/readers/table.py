@@ -18,6 +18,7 @@ BATCH_ROWS = 8192
 _MOST_LINES_ABOVE = 100
 _SPACES = " "
 _SEPARATORS = (",", ";", "\t", "|", _SPACES)
+_DIALECT: dict[str, Any] = {"skipinitialspace": True}
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def find_header(source: Source, forms: Sequence[Form]) -> Header | None:
 def _with_units_row(source: Source, header: Header) -> Header:
     below = "".join(source.head.split("\n", header.line + 1)[header.line : header.line + 1])
     cells = [cell.strip(" ()[]").casefold() for cell in _split(below[:20_000], header.separator)]
-    if not any(cell in UNITS or cell == "unit" for cell in cells) or any(map(str.isdigit, "".join(cells))):
+    if not any(cell in UNITS or cell in ("unit", "-") for cell in cells) or any(map(str.isdigit, "".join(cells))):
         return header
     units = [UNITS.get(cell, "") for cell in cells] + [""] * len(header.headings)
     headings = [old._replace(unit=unit or old.unit) for old, unit in zip(header.headings, units, strict=False)]
@@ -70,9 +71,6 @@ def _with_units_row(source: Source, header: Header) -> Header:
 
 def _split(line: str, separator: str) -> list[str]:
     return line.split() if separator == _SPACES else next(csv.reader([line], delimiter=separator, **_DIALECT), [])
-
-
-_DIALECT: dict[str, Any] = {"skipinitialspace": True}
 
 
 class Table:

@@ -45,9 +45,10 @@ def headings_rad(x_m: Floats, y_m: Floats, starts: Bools, usual_rad: float) -> F
     for along, edges in ((heading_rad, starts), (heading_rad[::-1], np.roll(starts, -1)[::-1])):
         along[:] = along[last_where(edges | ~np.isnan(along))]
     if (stands := np.isnan(heading_rad)).any():
-        movers = first[:: len(first) // _MOST_MOVERS + 1]
+        some = slice(None, None, len(first) // _MOST_MOVERS + 1)
+        ends_m = np.concatenate([place[first[some]], place[first[some]] + strides[is_real][some]])
         entries, which = np.unique(np.flatnonzero(starts)[visit[stands]], return_inverse=True)
-        heading_rad[stands] = _like_passing_traffic(place[entries], place[movers], heading_rad[movers])[which]
+        heading_rad[stands] = _like_passing_traffic(place[entries], ends_m, np.tile(heading_rad[first[some]], 2))[which]
     return heading_rad
 
 
@@ -60,7 +61,8 @@ def _like_passing_traffic(standing_m: Complexes, moving_m: Complexes, heading_ra
     near = np.asarray(tree.query(np.column_stack([standing_m.real, standing_m.imag]), list(ranks))[1])
     offset_m = (standing_m[:, None] - moving_m[near]) * np.exp(-1j * heading_rad[near])
     best = np.argmin(np.abs(offset_m.imag) + 0.02 * np.abs(offset_m), axis=1)
-    return heading_rad[near[np.arange(len(near)), best]]
+    chosen: Ints = near[np.arange(len(near)), best]
+    return heading_rad[chosen]
 
 
 def _without_sidesteps(strides: Complexes, visit: Ints) -> Floats:

@@ -119,7 +119,7 @@ class _Walker:
                 return [*steps, (place_m, way)]
             if len(near):
                 walked_at[near] = np.nan_to_num(walked_at[near], nan=step)
-                turn = cmath.exp(1j * float(np.median(_skew_rad(self._direction[near], way))))
+                turn = cmath.exp(1j * _usual_rad(_skew_rad(self._direction[near], way), offset_m.real[here]))
                 low_m, high_m = np.quantile(left_m, [0.25, 0.75])
                 drift_m = min(max(0.0, low_m - _DRIFT_M), high_m + _DRIFT_M)
                 # The last step was taken before this turn was known; half of it belongs to that step.
@@ -159,6 +159,17 @@ def _skew_rad(direction: Complexes, way: Complexes | complex) -> Floats:
     """The angle from a way to a direction or to its opposite, whichever is less."""
     skew_rad: Floats = np.angle((direction / way) ** 2) / 2
     return skew_rad
+
+
+def _usual_rad(skew_rad: Floats, ahead_m: Floats) -> float:
+    """The traffic's angle level with the walker, from a line fitted to the angles that are not a ramp's."""
+    median_rad = np.sort(skew_rad)[len(skew_rad) // 2]
+    is_usual = np.abs(skew_rad - median_rad) < _PARALLEL_RAD
+    skew_rad, ahead_m = skew_rad[is_usual], ahead_m[is_usual]
+    spread_m = ahead_m - ahead_m.mean()
+    # The added step keeps a few points close together from suggesting a sharp bend.
+    bend_rad_per_m = (spread_m @ skew_rad) / (spread_m @ spread_m + _STEP_M**2)
+    return float(skew_rad.mean() - bend_rad_per_m * ahead_m.mean())
 
 
 def _abreast(from_m: complex, way: complex, traffic_m: complex, onward: complex) -> complex:
