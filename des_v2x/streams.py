@@ -2,39 +2,43 @@
 
 from collections.abc import Iterable
 from hashlib import blake2b
+from typing import cast
 
 import numpy as np
 
 from des_v2x.arrays import Floats, Ints, Keys
 
-_BITS = 32
-SMALLEST_DRAW = 0.5 / 2**_BITS
+SMALLEST_DRAW = 2.0**-24
+_GOLDEN = 0x9E3779B9
+
+
+def digest(name: str) -> int:
+    """A well-mixed 64-bit number, the same on every machine."""
+    return int.from_bytes(blake2b(name.encode(errors="replace"), digest_size=8).digest(), "little")
 
 
 def keys_of(names: Iterable[str]) -> Keys:
-    """A well-mixed 64-bit number for each name, the same on every machine."""
-    digests = b"".join(blake2b(name.encode(errors="replace"), digest_size=8).digest() for name in names)
-    return np.frombuffer(digests, dtype="<u8").astype(np.uint64)
+    return np.array([digest(name) >> 32 for name in names], dtype=np.uint32)
 
 
 def stream(seed: int, name: str) -> np.random.Generator:
     """A sequence of draws, for what is drawn once."""
-    return np.random.default_rng([seed, int(keys_of([name])[0])])
+    return np.random.default_rng([seed, digest(name)])
 
 
 def mix(keys: Keys) -> Keys:
-    """Scramble `keys` in place with the finaliser of SplitMix64 (Steele, Lea and Flood, 2014)."""
-    keys ^= keys >> np.uint64(30)
-    keys *= np.uint64(0xBF58476D1CE4E5B9)
-    keys ^= keys >> np.uint64(27)
-    keys *= np.uint64(0x94D049BB133111EB)
-    keys ^= keys >> np.uint64(31)
+    """Scramble `keys` in place, with the constants of MurmurHash3's finaliser (Appleby)."""
+    keys ^= keys >> 16
+    keys *= 0x85EBCA6B
+    keys ^= keys >> 13
+    keys *= 0xC2B2AE35
     return keys
 
 
 def combine(keys: Keys, counter: Ints | int) -> Keys:
     """New keys, unrelated for each value of the counter."""
-    return mix(keys + np.atleast_1d(counter).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15))
+    step = counter * _GOLDEN % 2**32 if isinstance(counter, int) else counter.astype(np.uint32) * _GOLDEN
+    return mix(cast(Keys, keys + step))
 
 
 class KeyedStream:
@@ -44,10 +48,11 @@ class KeyedStream:
         self._salt = keys_of([f"{seed}/{name}"])[0]
 
     def uniform(self, keys: Keys) -> Floats:
-        """One draw from the open interval (0, 1) for each key."""
+        """One single-precision draw from the open interval (0, 1) for each key."""
         bits = mix(keys ^ self._salt)
-        bits >>= np.uint64(64 - _BITS)
-        draws = bits.view(np.int64).astype(np.float64)
-        draws *= 2 * SMALLEST_DRAW
-        draws += SMALLEST_DRAW
+        # The top 23 bits become the fraction of a float from 1 to 2.
+        bits >>= 9
+        bits |= 0x3F800000
+        draws = bits.view(np.float32)
+        draws -= 1 - SMALLEST_DRAW
         return draws

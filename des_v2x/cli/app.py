@@ -29,10 +29,7 @@ COMMANDS = (
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 for _name in COMMANDS:
-    try:
-        app.command(_name)(getattr(import_module(f"des_v2x.cli.{_name}"), _name))
-    except ModuleNotFoundError:
-        continue
+    app.command(_name)(getattr(import_module(f"des_v2x.cli.{_name}"), _name))
 
 
 def _show_version(wanted: bool) -> None:

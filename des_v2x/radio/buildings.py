@@ -10,7 +10,7 @@ from des_v2x.radio.boxes import quadratic_roots
 from des_v2x.streams import KeyedStream
 
 _LEVELS = 2**16
-_STRIDES = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xC2B2AE3D27D4EB4F)
+_STRIDES = 0x9E3779B9, 0x7FEB352D
 
 
 class Buildings:
@@ -30,11 +30,12 @@ class Buildings:
         ground_m = np.geomspace(1e9, 1e-2, 2**14)
         rising = np.minimum.accumulate(probability(ground_m)[::-1])[::-1]
         self._radius_m = np.interp((np.arange(_LEVELS) + 0.5) / _LEVELS, rising, ground_m, right=0.0)
+        self._radius_m = self._radius_m.astype(np.float32)
         self.farthest_sight_m = float(self._radius_m[0])
 
     def draw(self, station: Ints, x_m: Floats, y_m: Floats) -> Floats:
         """The u of the square that holds each point."""
-        along, across = (np.floor(part).astype(np.int64).view(np.uint64) for part in self._grid(station, x_m, y_m))
+        along, across = (np.floor(part).astype(np.int32).view(np.uint32) for part in self._grid(station, x_m, y_m))
         return self._draws.uniform(self._keys[station] + along * _STRIDES[0] + across * _STRIDES[1])
 
     def hide(self, station: Ints, x_m: Floats, y_m: Floats, ground_m: Floats) -> Bools:
@@ -44,14 +45,15 @@ class Buildings:
         self, station: Ints, x_m: Floats, y_m: Floats, vx_mps: Floats, vy_mps: Floats, duration_s: Floats
     ) -> tuple[Ints, Floats, Floats]:
         """(which point, from, until) for each span of time in which a moving point is in a shadow."""
-        which, from_s, until_s = np.arange(len(station)), np.zeros(len(station)), duration_s
+        which, from_s, until_s = np.arange(len(station)), 0 * duration_s, duration_s
         for place, speed in zip(self._grid(station, x_m, y_m), self._turned(vx_mps, vy_mps), strict=True):
             if speed.any():
                 part, from_s, until_s = _cut_at_whole_numbers(place[which], speed[which], from_s, until_s)
                 which = which[part]
         x_m, y_m, vx_mps, vy_mps = x_m[which], y_m[which], vx_mps[which], vy_mps[which]
         middle_s = (from_s + until_s) / 2
-        outside = x_m**2 + y_m**2 - self._sight_m(station[which], x_m + vx_mps * middle_s, y_m + vy_mps * middle_s) ** 2
+        sight_m = self._sight_m(station[which], x_m + vx_mps * middle_s, y_m + vy_mps * middle_s).astype(float)
+        outside = x_m**2 + y_m**2 - sight_m**2
         speed_squared = vx_mps**2 + vy_mps**2
         roots = quadratic_roots(speed_squared, 2 * (x_m * vx_mps + y_m * vy_mps), outside)
         crosses = (speed_squared > 0) & np.isfinite(roots[0]) & np.isfinite(roots[1])
@@ -61,7 +63,7 @@ class Buildings:
         return np.tile(which, 2), np.concatenate([from_s, lost_s]), np.concatenate([seen_s, until_s])
 
     def _sight_m(self, station: Ints, x_m: Floats, y_m: Floats) -> Floats:
-        return self._radius_m[(self.draw(station, x_m, y_m) * _LEVELS).astype(np.int64)]
+        return self._radius_m.take((self.draw(station, x_m, y_m) * _LEVELS).astype(np.int32))
 
     def _turned(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         return x * self._cos + y * self._sin, y * self._cos - x * self._sin

@@ -28,6 +28,6 @@ def _gamma_quantile(shape: float) -> Callable[[Floats], Floats]:
     """A table, because inverting the gamma distribution for every link would take most of a run's time."""
     from scipy.special import gammaincinv
 
-    table = gammaincinv(shape, (np.arange(_QUANTILES) + 0.5) / _QUANTILES)
-    table /= table.mean()
-    return lambda draw: table[(draw * _QUANTILES).astype(np.int64)]
+    quantiles = gammaincinv(shape, (np.arange(_QUANTILES) + 0.5) / _QUANTILES)
+    table: Floats = (quantiles / quantiles.mean()).astype(np.float32)
+    return lambda draw: table.take((draw * _QUANTILES).astype(np.int64))

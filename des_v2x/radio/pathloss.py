@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -12,13 +12,14 @@ from des_v2x.scenario.models import Constants
 
 LIGHT_MPS = 3e8
 """As TR 38.901 rounds it."""
+DB_PER_NEPER = 10 / math.log(10)
+"""10 log10(x) is this times ln(x), which NumPy takes several times faster."""
 NEAREST_M = 1.0
 """The models start at 1 m; a shorter link counts as this long."""
 
 
-@dataclass(frozen=True)
-class Paths:
-    """Many links at once. The fields broadcast against each other."""
+class Paths(NamedTuple):
+    """Many links at once, in single or double precision. The fields broadcast against each other."""
 
     ground_m: Floats
     distance_m: Floats
@@ -39,12 +40,12 @@ class ChannelModel(Protocol):
 
 
 def from_db(level_db: Floats) -> Floats:
-    return np.exp(level_db * (math.log(10) / 10))
+    ratio: Floats = np.exp(level_db * (1 / DB_PER_NEPER))
+    return ratio
 
 
 def to_db(ratio: Floats) -> Floats:
-    with np.errstate(divide="ignore"):
-        return 10 * np.log10(ratio)
+    return DB_PER_NEPER * np.log(ratio)
 
 
 def outage_probability(constants: Constants, ground_m: Floats) -> Floats:
@@ -65,22 +66,18 @@ class PowerLaw:
     def path_loss_db(self, paths: Paths) -> Floats:
         c = self.constants
         assert c.nlos_loss_1m_db is not None and c.nlos_exponent is not None
-        decades = np.log10(paths.distance_m)
-        return np.where(
-            paths.los,
-            c.los_loss_1m_db + 10 * c.los_exponent * decades,
-            c.nlos_loss_1m_db + 10 * c.nlos_exponent * decades,
-        )
+        nepers = np.log(paths.distance_m)
+        hidden_db = c.nlos_loss_1m_db + DB_PER_NEPER * c.nlos_exponent * nepers
+        saved_db = c.nlos_loss_1m_db - c.los_loss_1m_db + DB_PER_NEPER * (c.nlos_exponent - c.los_exponent) * nepers
+        return hidden_db - paths.los * saved_db
 
     def los_probability(self, ground_m: Floats) -> Floats:
         if self.constants.los_decay_per_m is None:
             return np.full_like(ground_m, math.exp(-self.truck_cover))
-        clear = np.exp(-self.constants.los_decay_per_m * ground_m)
-        return (
-            clear
-            if self.constants.outage_offset is None
-            else clear * (1 - outage_probability(self.constants, ground_m))
-        )
+        clear: Floats = np.exp(-self.constants.los_decay_per_m * ground_m)
+        if self.constants.outage_offset is not None:
+            clear *= 1 - outage_probability(self.constants, ground_m)
+        return clear
 
 
 @dataclass(frozen=True)
@@ -93,13 +90,14 @@ class UrbanMicro:
     def path_loss_db(self, paths: Paths) -> Floats:
         c, carrier = self.constants, math.log10(self.carrier_ghz)
         assert c.nlos_loss_1m_db is not None and c.nlos_exponent is not None
-        decades = np.log10(paths.distance_m)
-        breakpoint_m = 4e9 * (paths.station_height_m - 1) * (paths.car_height_m - 1) * self.carrier_ghz / LIGHT_MPS
-        breakpoint_decades = np.log10(breakpoint_m**2 + (paths.station_height_m - paths.car_height_m) ** 2) / 2
-        los_db = c.los_loss_1m_db + 20 * carrier + 10 * c.los_exponent * decades
-        los_db = los_db + (40 - 10 * c.los_exponent) * np.maximum(decades - breakpoint_decades, 0)
-        nlos_db = c.nlos_loss_1m_db + 21.3 * carrier - 0.3 * (paths.car_height_m - 1.5) + 10 * c.nlos_exponent * decades
-        return np.where(paths.los, los_db, np.maximum(los_db, nlos_db))
+        distance_db, car_m = to_db(paths.distance_m), paths.car_height_m
+        breakpoint_m = (paths.station_height_m - 1) * (4e9 * (car_m - 1) * self.carrier_ghz / LIGHT_MPS)
+        breakpoint_db = to_db(np.hypot(breakpoint_m, paths.station_height_m - car_m))
+        los_db = c.los_loss_1m_db + 20 * carrier + c.los_exponent * distance_db
+        los_db += (4 - c.los_exponent) * np.maximum(distance_db - breakpoint_db, 0)
+        nlos_db = c.nlos_loss_1m_db + 21.3 * carrier - 0.3 * (car_m - 1.5) + c.nlos_exponent * distance_db
+        loss_db: Floats = los_db + ~paths.los * np.maximum(nlos_db - los_db, 0)
+        return loss_db
 
     def los_probability(self, ground_m: Floats) -> Floats:
         near = 18 / np.maximum(ground_m, 18)
@@ -115,7 +113,7 @@ class Highway:
 
     def path_loss_db(self, paths: Paths) -> Floats:
         at_1m_db = self.constants.los_loss_1m_db + 20 * math.log10(self.carrier_ghz)
-        return at_1m_db + 10 * self.constants.los_exponent * np.log10(paths.distance_m)
+        return at_1m_db + self.constants.los_exponent * to_db(paths.distance_m)
 
     def los_probability(self, ground_m: Floats) -> Floats:
         near = np.minimum(1, 2.1013e-6 * ground_m**2 - 0.002 * ground_m + 1.0193)
@@ -128,7 +126,7 @@ def blocker_loss_db(constants: Constants, paths: Paths, blocker_height_m: Floats
     assert c.tall_blocker_loss_db is not None and c.tall_blocker_sigma_db is not None
     assert c.low_blocker_loss_db is not None and c.low_blocker_sigma_db is not None
     is_tall = blocker_height_m > np.maximum(paths.station_height_m, paths.car_height_m)
-    loss_db = np.maximum(0, 15 * np.log10(paths.distance_m) - 41) + np.where(
+    loss_db = np.maximum(0, 1.5 * to_db(paths.distance_m) - 41) + np.where(
         is_tall,
         c.tall_blocker_loss_db + c.tall_blocker_sigma_db * normal,
         c.low_blocker_loss_db + c.low_blocker_sigma_db * normal,

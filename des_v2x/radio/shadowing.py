@@ -28,25 +28,27 @@ class Shadowing:
         self._map = _correlated_map(stream(seed, "shadowing")).ravel()
         self.most_sigmas = float(-self._map.min())
         angle, x, y = (KeyedStream(seed, f"shadowing {name}").uniform(station_keys) for name in ("angle", "x", "y"))
-        self._cos, self._sin = np.cos(2 * np.pi * angle + axis_rad), np.sin(2 * np.pi * angle + axis_rad)
-        # Whole periods are added so that coordinates are positive, and truncating them rounds down.
-        self._x, self._y = (x + 2**22) * _CELLS, (y + 2**22) * _CELLS
+        turn_rad = 2 * np.pi * angle.astype(float) + axis_rad
+        self._frames = np.array([np.cos(turn_rad), np.sin(turn_rad), x * _CELLS, y * _CELLS], np.float32)
 
     def loss_db(self, station: Ints, dx_m: Floats, dy_m: Floats, los: Bools) -> Floats:
-        cos, sin = self._cos[station], self._sin[station]
-        scale = np.where(los, self._los_scale, self._nlos_scale)
-        x = ((dx_m * cos + dy_m * sin) * scale + self._x[station]).astype(np.int64) + ~los * self._nlos_shift
-        y = ((dy_m * cos - dx_m * sin) * scale + self._y[station]).astype(np.int64)
-        normal = self._map[(x & (_CELLS - 1)) * _CELLS + (y & (_CELLS - 1))]
-        loss_db: Floats = normal * np.where(los, self.los_sigma_db, self.nlos_sigma_db)
+        cos, sin, x_offset, y_offset = self._frames.take(station, axis=1)
+        hidden = (~los).astype(np.float32)
+        scale = self._los_scale + (self._nlos_scale - self._los_scale) * hidden
+        # Always in single precision, so that a link reads the same cell whatever the precision of its distances.
+        dx, dy = dx_m.astype(np.float32, copy=False) * scale, dy_m.astype(np.float32, copy=False) * scale
+        cell = np.floor(dx * cos + dy * sin + x_offset + self._nlos_shift * hidden).astype(np.int32) * _CELLS
+        cell += np.floor(dy * cos - dx * sin + y_offset).astype(np.int32) & (_CELLS - 1)
+        cell &= _CELLS**2 - 1
+        loss_db: Floats = self._map.take(cell) * (self.los_sigma_db + (self.nlos_sigma_db - self.los_sigma_db) * hidden)
         return loss_db
 
 
-def _correlated_map(random: np.random.Generator) -> np.ndarray[tuple[int, ...], np.dtype[np.float32]]:
+def _correlated_map(random: np.random.Generator) -> Floats:
     """Only the phases are random, so that every map has the stated σ and correlation, not just their average."""
     lag = np.minimum(np.arange(_CELLS), _CELLS - np.arange(_CELLS)) / _CELLS_PER_DECORRELATION
     spectrum = np.fft.rfft2(np.exp(-np.sqrt(lag[:, None] ** 2 + lag**2))).real
     spectrum[0, 0] = 0
     noise = np.fft.rfft2(random.standard_normal((_CELLS, _CELLS)))
     field = np.fft.irfft2(np.sqrt(np.maximum(spectrum, 0)) * noise / np.abs(noise))
-    return (field / field.std()).astype(np.float32)
+    return np.asarray(field / field.std(), np.float32)

@@ -9,8 +9,8 @@ import numpy as np
 from des_v2x.arrays import Floats, Ints, expand, run_starts
 from des_v2x.radio.boxes import Segment, low_part, touches, touching_spans
 from des_v2x.scenario import Scenario
-from des_v2x.sim.scene import NONE, Links, Scene, on_ring
-from des_v2x.traffic.layout import Layout, Legs, TruckLane
+from des_v2x.sim.scene import NONE, Links, Scene
+from des_v2x.traffic.layout import Layout, Legs
 
 _PAIRS_AT_ONCE = 50_000
 
@@ -25,6 +25,8 @@ class Spans(NamedTuple):
 
     @classmethod
     def joined(cls, parts: "list[Spans]") -> "Spans":
+        if len(parts) == 1:
+            return parts[0]
         nothing = cls(np.empty(0, np.int64), np.empty(0), np.empty(0), np.empty(0, np.int64))
         return cls(*map(np.concatenate, zip(nothing, *parts, strict=True)))
 
@@ -57,7 +59,7 @@ class Boxes:
 
     def at_start(self, links: Links) -> Ints:
         """The truck nearest to the car among those that hide each link at the slot's start, or NONE."""
-        shape, links = links.dx_m.shape, links.flattened()
+        shape, links = links.dx_m.shape, links[np.arange(links.dx_m.size)]
         blocker = np.full(len(links), NONE)
         index, cars = self._index(links.scene), links.scene.cars
         x_m, y_m = cars.x_m[links.row], cars.y_m[links.row]
@@ -77,8 +79,8 @@ class Boxes:
     def spans(self, links: Links) -> Spans:
         """When trucks hide each link, as car and trucks move along their legs."""
         scene, index = links.scene, self._index(links.scene)
-        owner, car = scene.motion(links)
-        first_leg = np.searchsorted(owner, np.arange(len(links) + 1))
+        car = scene.motion(links)
+        first_leg = np.searchsorted(car.link, np.arange(len(links) + 1))
         station_x, station_y = scene.cars.x_m[links.row] + links.dx_m, scene.cars.y_m[links.row] + links.dy_m
         travel_m = float(scene.travel_m.max(initial=0))
         found = []
@@ -148,57 +150,3 @@ def _ray(
     index: _Index, truck: Ints, low: tuple[Floats, Floats], x: Floats, y: Floats, dx: Floats, dy: Floats
 ) -> Segment:
     return Segment.of_ray(x, y, dx, dy, low, index.cos[truck], index.sin[truck])
-
-
-class Lanes(Boxes):
-    """A quicker `at_start` for two lanes of like trucks, with the cars between them.
-
-    A link then crosses one lane only, and in that lane's own frame the trucks stand still: one binary search
-    finds the first truck past the point where the ray enters the lane.
-    """
-
-    def __init__(self, scenario: Scenario, layout: Layout, lanes: tuple[TruckLane, ...]) -> None:
-        super().__init__(scenario, layout)
-        assert layout.ring_m is not None
-        self._ring_m = layout.ring_m
-        truck = lanes[0].vehicle[0]
-        self._half_length, half_width_m = self._half_length_m[truck], self._half_width_m[truck]
-        self._edges_m = abs(lanes[0].y_m) - half_width_m, abs(lanes[0].y_m) + half_width_m
-        self._upper_mps = lanes[0].speed_mps * math.copysign(1, lanes[0].y_m)
-        # Both lanes share one sorted array: three laps of each, the upper lane's far beyond the lower's.
-        self._upper_offset_m = 8 * self._ring_m + 4 * self._half_length
-        laps = [
-            (lane, lap * self._ring_m + (lane.y_m > 0) * self._upper_offset_m) for lane in lanes for lap in (-1, 0, 1)
-        ]
-        self._centre_m = np.concatenate([[-np.inf], *(lane.x_m + shift_m for lane, shift_m in laps), [np.inf]])
-        self._vehicle = np.concatenate([[NONE], *(lane.vehicle for lane, _ in laps), [NONE]])
-
-    def at_start(self, links: Links) -> Ints:
-        cars, driven_m = links.scene.cars, self._upper_mps * links.scene.start_s
-        upward, backward = links.dy_m > 0, links.dx_m < 0
-        per_m = 1 / np.maximum(np.abs(links.dy_m), 1e-12)
-        y_m = cars.y_m[links.row]
-        toward_m = np.where(upward, y_m, -y_m)
-        enters = np.maximum((self._edges_m[0] - toward_m) * per_m, self._low[0][links.station])
-        leaves = np.minimum((self._edges_m[1] - toward_m) * per_m, self._low[1][links.station])
-        crosses = enters <= leaves
-        x_m = cars.x_m[links.row]
-        x_m = np.where(
-            upward, on_ring(x_m - driven_m, self._ring_m) + self._upper_offset_m, on_ring(x_m + driven_m, self._ring_m)
-        )
-        overhang_m = np.copysign(self._half_length, links.dx_m + 0.0)
-        first = np.searchsorted(self._centre_m, x_m + np.minimum(enters, 1) * links.dx_m - overhang_m) - backward
-        beyond_m = self._centre_m[first] - (x_m + leaves * links.dx_m + overhang_m)
-        return np.where(crosses & ((beyond_m < 0) != backward), self._vehicle[first], NONE)
-
-
-def truck_search(scenario: Scenario, layout: Layout) -> Boxes | None:
-    """The quickest search that is exact for this traffic; None if it has no trucks."""
-    if not layout.fleet.is_truck.any():
-        return None
-    if layout.truck_lanes:
-        legs = layout.legs_between(0, layout.span_s)
-        farthest_car_m = np.abs(legs.y_m[~layout.fleet.is_truck]).max(initial=0)
-        if farthest_car_m < abs(layout.truck_lanes[0].y_m) - scenario.trucks.width_m / 2:
-            return Lanes(scenario, layout, layout.truck_lanes)
-    return Boxes(scenario, layout)

@@ -7,16 +7,18 @@ import numpy as np
 
 from des_v2x.arrays import Floats, Ints, expand, run_starts
 from des_v2x.scenario import NS_PER_S
-from des_v2x.sim.scene import NONE, Links, to_ns
-from des_v2x.sim.sight import CLEAR
+from des_v2x.sim.scene import NONE, Links, Motion, to_ns
+from des_v2x.sim.sight import CLEAR, Sight
 from des_v2x.sim.survey import Survey
 
 _LINKS_AT_ONCE = 200_000
-_BRACKETS = np.linspace(0, 1, 33)
+_BRACKETS = np.linspace(0, 1, 33)[:, None]
+_STRAIGHT_M = 0.01
+"""Over this distance the loss is a straight line, to well within a microsecond of driving."""
 
 
 class CatchUps(NamedTuple):
-    """At most one for each car."""
+    """At most one for each car, sorted by row."""
 
     row: Ints
     at_ns: Ints
@@ -28,92 +30,118 @@ class CatchUps(NamedTuple):
 NO_CATCH_UPS = CatchUps(*np.empty((4, 0), np.int64))
 
 
+class _Pieces(NamedTuple):
+    """Parts of links' slots, each with one velocity and one state of sight."""
+
+    legs: Motion
+    from_s: Floats
+    until_s: Floats
+    hidden_by: Ints
+    mover: Ints
+    """The blocker whose coming or going began the piece."""
+
+
 def find_catch_ups(survey: Survey, rows: Ints) -> CatchUps:
     radio, scene = survey.radio, survey.scene
     if not len(rows) or not radio.neighbours.count:
         return NO_CATCH_UPS
-    limit_db = radio.aligned_db - radio.noise_db - radio.threshold_db
-    radius_m = radio.propagation.reach_m(limit_db) + scene.travel_m[rows].max()
-    found = [NO_CATCH_UPS]
+    radius_m = radio.range_m + scene.travel_m[rows].max()
+    found = []
     step = max(_LINKS_AT_ONCE // radio.neighbours.count, 500)
     for first in range(0, len(rows), step):
         part = rows[first : first + step]
         index, station = radio.neighbours.within(scene.cars.x_m[part], scene.cars.y_m[part], radius_m)
-        is_on = survey.is_on[station]
-        found.append(_first_in_range(survey, scene.links(part[index[is_on]], station[is_on]), limit_db))
-    return CatchUps(*map(np.concatenate, zip(*found, strict=True)))
+        links = scene.links(part[index], station)
+        hidden_by = radio.sight.hidden_by(links)
+        is_out = radio.propagation.loss_db(links, hidden_by) >= radio.range_loss_db
+        which = (is_out & survey.is_on[station] & (links.ground_m <= radius_m)).nonzero()[0]
+        found.append(_first_in_range(survey, links[which], hidden_by[which]) if len(which) else NO_CATCH_UPS)
+    return found[0] if len(found) == 1 else CatchUps(*map(np.concatenate, zip(*found, strict=True)))
 
 
-def _first_in_range(survey: Survey, links: Links, limit_db: float) -> CatchUps:
-    propagation, sight, scene = survey.radio.propagation, survey.radio.sight, survey.scene
-    links = links[np.flatnonzero(propagation.loss_db(links, sight.hidden_by(links)) >= limit_db)]
-    if not len(links):
-        return NO_CATCH_UPS
-    links = _with_the_long_way_round(links)
+def _first_in_range(survey: Survey, links: Links, hidden_by: Ints) -> CatchUps:
+    radio, scene = survey.radio, survey.scene
+    ring_m = scene.world.layout.ring_m
+    is_short_ring = ring_m is not None and 2 * (links.ground_m + scene.travel_m[links.row]).max() > ring_m
+    if ring_m is not None and is_short_ring:
+        links = _with_the_long_way_round(links, ring_m)
+        hidden_by = radio.sight.hidden_by(links)
+    legs, from_s, until_s, hidden_by, mover = _pieces(radio.sight, links, hidden_by)
+    if ring_m is not None and is_short_ring:
+        from_s, until_s = _while_the_short_way(legs, from_s, until_s, ring_m)
+    links, los = links[legs.link], hidden_by == CLEAR
+    excess_db = radio.propagation.with_held_db(np.full(len(links), -radio.range_loss_db), links, hidden_by)
 
-    # Cut each link's slot into phases with one state of sight, and those into pieces with one velocity.
-    at_start = sight.hidden_by(links)
-    changes = sight.changes(links, at_start)
-    order = np.argsort(np.concatenate([np.arange(len(links)), changes.link]), kind="stable")
-    link, begin_ns, hidden_by, blocker = (
-        np.concatenate(parts)[order]
-        for parts in zip((np.arange(len(links)), 0 * at_start, at_start, 0 * at_start + NONE), changes, strict=True)
-    )
-    end_ns = np.where(np.roll(run_starts(link), -1), scene.world.slot_ns, np.roll(begin_ns, -1))
-    owner, legs = scene.motion(links)
-    phase, leg = expand(np.searchsorted(owner, link), np.searchsorted(owner, link, side="right"))
-    legs, links, hidden_by = legs[leg], links[link[phase]], hidden_by[phase]
-    from_s = np.maximum(legs.start_s, begin_ns[phase] / NS_PER_S)
-    until_s = np.minimum(legs.end_s, end_ns[phase] / NS_PER_S)
-    spare_db = limit_db - propagation.held_db(links, hidden_by)
-
-    def margin_db(piece: Ints, time_s: Floats) -> Floats:
-        x_m, y_m = legs[piece].position_at(time_s)
-        los = np.broadcast_to(hidden_by[piece] == CLEAR, time_s.shape)
-        paths = propagation.paths(links.station[piece], np.sqrt(x_m * x_m + y_m * y_m), los)
-        return spare_db[piece] - propagation.model.path_loss_db(paths)
+    def margin_db(piece: Ints | slice, time_s: Floats) -> Floats:
+        elapsed_s = time_s - legs.start_s[piece]
+        x_m, y_m = legs.x_m[piece] + legs.vx_mps[piece] * elapsed_s, legs.y_m[piece] + legs.vy_mps[piece] * elapsed_s
+        paths = radio.propagation.paths(links.station[piece], np.sqrt(x_m * x_m + y_m * y_m), los[piece])
+        return -excess_db[piece] - radio.propagation.model.path_loss_db(paths)
 
     # Loss rises with distance, so a piece is in range at all only if it is at its closest approach.
-    closing = -(legs.x_m * legs.vx_mps + legs.y_m * legs.vy_mps) / np.maximum(legs.vx_mps**2 + legs.vy_mps**2, 1e-30)
-    closest_s = np.clip(legs.start_s + closing, from_s, until_s)
-    piece = np.flatnonzero((from_s < until_s) & (margin_db(np.arange(len(links)), closest_s) > 0))
+    speed_squared = np.maximum(legs.vx_mps**2 + legs.vy_mps**2, 1e-30)
+    closing_s = -(legs.x_m * legs.vx_mps + legs.y_m * legs.vy_mps) / speed_squared
+    closest_s = np.minimum(np.maximum(legs.start_s + closing_s, from_s), until_s)
+    at_first, at_closest = margin_db(np.s_[:], np.array([from_s, closest_s]))
+    piece = ((from_s < until_s) & (at_closest > 0)).nonzero()[0]
     if not len(piece):
         return NO_CATCH_UPS
-    at_s = from_s[piece]
-    by_driving = margin_db(piece, at_s) <= 0
-    if by_driving.any():
-        driven = piece[by_driving]
-        at_s[by_driving] = _root(lambda time_s: margin_db(driven, time_s), from_s[driven], closest_s[driven])
-    at_ns, row = to_ns(at_s), links.row[piece]
-    order = np.lexsort((links.station[piece], at_ns, row))
+    at_s, by_driving = from_s[piece], at_first[piece] <= 0
+    if len(driven := piece[by_driving]):
+        straight_s = _STRAIGHT_M / np.sqrt(speed_squared[driven].max())
+        at_s[by_driving] = _root(
+            lambda time_s: margin_db(driven, time_s), from_s[driven], closest_s[driven], straight_s
+        )
+    at_ns, row, station = to_ns(at_s), links.row[piece], links.station[piece]
+    order = np.lexsort((station, at_ns, row))
     first = order[run_starts(row[order]) & (at_ns < scene.stay_ns[row])[order]]
-    mover = np.where(by_driving, NONE, blocker[phase[piece]])
-    return CatchUps(row[first], at_ns[first], links.station[piece[first]], mover[first])
+    return CatchUps(row[first], at_ns[first], station[first], np.where(by_driving, NONE, mover[piece])[first])
 
 
-def _with_the_long_way_round(links: Links) -> Links:
+def _pieces(sight: Sight, links: Links, at_start: Ints) -> _Pieces:
+    scene, legs, changes = links.scene, links.scene.motion(links), sight.changes(links, at_start)
+    nobody = np.full(len(links), NONE)
+    if not len(changes.link):
+        return _Pieces(legs, legs.start_s, legs.end_s, at_start[legs.link], nobody[legs.link])
+    starts = np.arange(len(links)), np.zeros(len(links), np.int64), at_start, nobody
+    order = np.concatenate([starts[0], changes.link]).argsort(kind="stable")
+    link, begin_ns, hidden_by, mover = (np.concatenate(parts)[order] for parts in zip(starts, changes, strict=True))
+    end_ns = np.full(len(link), scene.world.slot_ns)
+    np.copyto(end_ns[:-1], begin_ns[1:], where=link[1:] == link[:-1])
+    phase, leg = expand(legs.link.searchsorted(link), legs.link.searchsorted(link, "right"))
+    legs = legs[leg]
+    from_s, until_s = (
+        np.maximum(legs.start_s, begin_ns[phase] / NS_PER_S),
+        np.minimum(legs.end_s, end_ns[phase] / NS_PER_S),
+    )
+    return _Pieces(legs, from_s, until_s, hidden_by[phase], mover[phase])
+
+
+def _with_the_long_way_round(links: Links, ring_m: float) -> Links:
     """A station half a ring behind the car is, a moment later, half a ring ahead."""
-    ring_m = links.scene.world.layout.ring_m
-    if ring_m is None:
-        return links
     flips = np.flatnonzero(np.abs(links.dx_m) + links.scene.travel_m[links.row] > ring_m / 2)
-    if not len(flips):
-        return links
     both = links[np.concatenate([np.arange(len(links)), flips])]
     both.dx_m[len(links) :] -= np.copysign(ring_m, links.dx_m[flips])
     return Links(both.scene, both.row, both.station, both.dx_m, both.dy_m)
 
 
-def _root(rising: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
-    """Where each of some rising functions passes 0: the bracket is narrowed 32³ times, then interpolated."""
+def _while_the_short_way(legs: Motion, from_s: Floats, until_s: Floats, ring_m: float) -> tuple[Floats, Floats]:
+    """Each piece, cut to the time in which its station is at most half a ring away."""
+    speed_mps = np.where(legs.vx_mps == 0, 1e-30, legs.vx_mps)
+    ends_s = legs.start_s + (np.array([[-ring_m / 2], [ring_m / 2]]) - legs.x_m) / speed_mps
+    return np.clip(ends_s.min(axis=0), from_s, until_s), np.clip(ends_s.max(axis=0), from_s, until_s)
+
+
+def _root(rising: Callable[[Floats], Floats], low: Floats, high: Floats, straight: float) -> Floats:
+    """Where each of some rising functions passes 0. The bracket is narrowed to `straight`, then interpolated."""
     each = np.arange(len(low))
-    for _ in range(3):
-        points = low + (high - low) * _BRACKETS[:, None]
+    while True:
+        points = low + (high - low) * _BRACKETS
         values = rising(points)
-        above = np.clip((values <= 0).sum(axis=0), 1, len(_BRACKETS) - 1)
+        above = (values[1:-1] <= 0).sum(axis=0) + 1
         low, high = points[above - 1, each], points[above, each]
+        if (high - low).max() <= straight:
+            break
     below, beyond = values[above - 1, each], values[above, each]
-    with np.errstate(all="ignore"):
-        fraction = np.fmax(np.fmin(below / (below - beyond), 1), 0)
-    root: Floats = low + (high - low) * fraction
+    root: Floats = low + (high - low) * np.fmax(np.fmin(-below / np.maximum(beyond - below, 1e-300), 1), 0)
     return root

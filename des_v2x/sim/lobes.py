@@ -4,22 +4,23 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from des_v2x.arrays import Floats
+from des_v2x.arrays import Bools, Directions, Floats, Ints
 from des_v2x.radio.beams import in_main_lobe
 from des_v2x.scenario import Scenario
 from des_v2x.scenario.tables import Antenna
-from des_v2x.sim.scene import Links
+from des_v2x.sim.scene import NONE, Links
 from des_v2x.streams import KeyedStream
 
 
 class Pointing(NamedTuple):
-    """Where antennas point in a slot, as unit vectors. A station that is silent has `sends` 0."""
+    """Where antennas point in a slot."""
 
-    station_x: Floats
-    station_y: Floats
-    sends: Floats
-    car_x: Floats
-    car_y: Floats
+    station_aim: Directions
+    """By row: where the car's station points when it sends to that car."""
+    car_aim: Directions
+    """By row: as the station sees it, so the car itself points the opposite way."""
+    sends_to: Ints
+    """By station: the row of the car that it transmits toward, or NONE."""
 
 
 class Lobes(Protocol):
@@ -32,8 +33,21 @@ class Lobes(Protocol):
         """The product of both ends' gains."""
 
 
-def _main_and_side(antenna: Antenna) -> tuple[float, float]:
-    return 10 ** (antenna.main_gain_db / 10), 10 ** (antenna.side_gain_db / 10)
+class _Gains(NamedTuple):
+    main: float
+    side: float
+
+    @classmethod
+    def of(cls, *antennas: Antenna) -> "_Gains":
+        return cls(
+            10 ** (sum(a.main_gain_db for a in antennas) / 10), 10 ** (sum(a.side_gain_db for a in antennas) / 10)
+        )
+
+    def where(self, is_main: Bools) -> Floats:
+        gain = is_main.astype(np.float32)
+        gain *= self.main - self.side
+        gain += self.side
+        return gain
 
 
 class RandomLobes:
@@ -44,12 +58,12 @@ class RandomLobes:
     def __init__(self, scenario: Scenario) -> None:
         self._draws = KeyedStream(scenario.seed, "lobes")
         self._odds = odds = scenario.main_lobe_probability
-        self._main, self._side = np.multiply(_main_and_side(scenario.stations), _main_and_side(scenario.cars))
-        self.mean = odds * self._main + (1 - odds) * self._side
-        self.mean_square = odds * self._main**2 + (1 - odds) * self._side**2
+        self._gains = gains = _Gains.of(scenario.stations, scenario.cars)
+        self.mean = odds * gains.main + (1 - odds) * gains.side
+        self.mean_square = odds * gains.main**2 + (1 - odds) * gains.side**2
 
     def gain(self, links: Links, pointing: Pointing) -> Floats:
-        return np.where(self._draws.uniform(links.slot_keys) < self._odds, self._main, self._side)
+        return self._gains.where(self._draws.uniform(links.slot_keys) < self._odds)
 
 
 class AimedLobes:
@@ -59,17 +73,18 @@ class AimedLobes:
 
     def __init__(self, scenario: Scenario) -> None:
         self._station_deg, self._car_deg = scenario.stations.beamwidth_deg, scenario.cars.beamwidth_deg
-        self._station_gains, self._car_gains = _main_and_side(scenario.stations), _main_and_side(scenario.cars)
-        self.mean = self._station_gains[0] * self._car_gains[0]
+        self._station_gains, self._car_gains = _Gains.of(scenario.stations), _Gains.of(scenario.cars)
+        self.mean = self._station_gains.main * self._car_gains.main
         self.mean_square = self.mean**2
 
     def gain(self, links: Links, pointing: Pointing) -> Floats:
-        station, row = links.station, links.row
-        away_m = pointing.station_x[station] * links.dx_m + pointing.station_y[station] * links.dy_m
-        toward_m = pointing.car_x[row] * links.dx_m + pointing.car_y[row] * links.dy_m
-        sent = np.where(in_main_lobe(-away_m, links.ground_m, self._station_deg), *self._station_gains)
-        heard = np.where(in_main_lobe(toward_m, links.ground_m, self._car_deg), *self._car_gains)
-        return sent * heard * pointing.sends[station]
+        sent = (-pointing.station_aim[pointing.sends_to]).astype(np.complex64)[links.station]
+        heard = (-pointing.car_aim[links.row]).astype(np.complex64)
+        link = links.dx_m, links.dy_m, links.ground_m
+        gain = self._station_gains.where(in_main_lobe(sent, *link, self._station_deg))
+        gain *= self._car_gains.where(in_main_lobe(heard, *link, self._car_deg))
+        gain *= (pointing.sends_to != NONE)[links.station]
+        return gain
 
 
 def lobes_of(scenario: Scenario) -> Lobes:

@@ -30,7 +30,8 @@ class Propagation:
         self.sight = sight_of(scenario, world, model)
         self._world = world
         self._car_height_m = scenario.cars.antenna_height_m
-        self._rise_squared = None if scenario.assumptions.flat else (sites.height_m - self._car_height_m) ** 2
+        self._is_flat = scenario.assumptions.flat
+        self._is_level = bool((sites.height_m == sites.height_m[:1]).all())
         self._held: list[Callable[[Links, Ints], Floats]] = []
         self._shadowing = None
         if scenario.channel.is_shadowed:
@@ -51,51 +52,61 @@ class Propagation:
 
     def loss_db(self, links: Links, hidden_by: Ints) -> Floats:
         loss_db = self.model.path_loss_db(self.paths(links.station, links.ground_m, hidden_by == CLEAR))
-        return loss_db + self.held_db(links, hidden_by) if self._held else loss_db
+        return self.with_held_db(loss_db, links, hidden_by)
 
-    def held_db(self, links: Links, hidden_by: Ints) -> Floats:
-        """The part of the loss that is taken at the slot's start and holds however far the car drives in it."""
-        return sum((part(links, hidden_by) for part in self._held), np.zeros(hidden_by.shape))
+    def with_held_db(self, loss_db: Floats, links: Links, hidden_by: Ints) -> Floats:
+        """Add the part of the loss that is taken at the slot's start and holds however far the car drives in it."""
+        for part in self._held:
+            loss_db = loss_db + part(links, hidden_by)
+        return loss_db
 
     def paths(self, station: Ints, ground_m: Floats, los: Bools) -> Paths:
-        distance_m = np.maximum(self.distance_m(station, ground_m), NEAREST_M)
-        return Paths(ground_m, distance_m, los, self._world.layout.sites.height_m[station], self._car_height_m)
+        height_m = self._height_m(station, ground_m)
+        distance_m = np.maximum(self._distance_m(height_m, ground_m), NEAREST_M)
+        return Paths(ground_m, distance_m, los, height_m, self._car_height_m)
 
     def distance_m(self, station: Ints, ground_m: Floats) -> Floats:
-        return ground_m if self._rise_squared is None else np.sqrt(ground_m * ground_m + self._rise_squared[station])
+        return self._distance_m(self._height_m(station, ground_m), ground_m)
 
-    def best_gain(self, ground_m: Floats) -> Floats:
-        """No station at this distance or beyond can have a higher path gain."""
-        return self._best_gain[_on_grid(ground_m, 0.0)]
+    def least_loss_db(self, ground_m: Floats) -> Floats:
+        """No station at this distance or beyond can have a lower loss."""
+        return self._least_loss_db.take(_on_grid(ground_m, 0.0))
 
     def reach_m(self, loss_db: float) -> float:
         """No station beyond this distance can have a lower loss."""
-        return float(_GRID_M[min(np.count_nonzero(self._best_gain >= 10 ** (-loss_db / 10)), len(_GRID_M) - 1)])
+        return float(_GRID_M[min(int((self._least_loss_db <= loss_db).sum()), len(_GRID_M) - 1)])
 
     def mean_gain(self, ground_m: Floats) -> Floats:
-        return self._moments[0][_on_grid(ground_m, 0.5)]
+        return self._mean.take(_on_grid(ground_m, 0.5))
 
     def mean_square_gain(self, ground_m: Floats) -> Floats:
-        return self._moments[1][_on_grid(ground_m, 0.5)]
+        return self._mean_square.take(_on_grid(ground_m, 0.5))
+
+    def _height_m(self, station: Ints, ground_m: Floats) -> Floats:
+        heights_m = self._world.layout.sites.height_m
+        return (heights_m[:1] if self._is_level else heights_m[station]).astype(ground_m.dtype)
+
+    def _distance_m(self, height_m: Floats, ground_m: Floats) -> Floats:
+        return ground_m if self._is_flat else np.sqrt(ground_m * ground_m + (height_m - self._car_height_m) ** 2)
 
     def _tabulate(self, heights_m: Floats) -> None:
         """Bounds and moments of the path gain by distance, over both states of sight and over shadowing."""
         los_odds = self.sight.odds(_GRID_M)
         reachable = 1 - outage_probability(self._constants, _GRID_M)
         nlos_odds = np.maximum(reachable - los_odds, 0)
-        self._best_gain = np.zeros(len(_GRID_M))
-        self._moments = np.zeros((2, len(_GRID_M)))
+        self._least_loss_db: Floats = np.full(len(_GRID_M), np.inf)
+        self._mean: Floats = np.zeros(len(_GRID_M))
+        self._mean_square: Floats = np.zeros(len(_GRID_M))
         for los, odds, occurs in ((True, los_odds, los_odds > 0), (False, nlos_odds, reachable > SMALLEST_DRAW)):
             sigma_db, luck_db = 0.0, 0.0
             if self._shadowing is not None:
                 sigma_db = self._shadowing.los_sigma_db if los else self._shadowing.nlos_sigma_db
                 luck_db = sigma_db * self._shadowing.most_sigmas
             lowest, usual, highest = (self._grid_loss_db(los, h) for h in np.quantile(heights_m, [0, 0.5, 1]))
-            best_gain = from_db(luck_db - np.minimum.reduce([lowest, usual, highest]))
-            self._best_gain = np.maximum(self._best_gain, best_gain * occurs)
-            for order in (1, 2):
-                spread = math.exp((order * sigma_db * math.log(10) / 10) ** 2 / 2)
-                self._moments[order - 1] += odds * from_db(-order * usual) * spread
+            least_db = np.minimum.reduce([lowest, usual, highest]) - luck_db
+            self._least_loss_db = np.minimum(self._least_loss_db, np.where(occurs, least_db, np.inf))
+            for order, moment in enumerate((self._mean, self._mean_square), 1):
+                moment += odds * from_db(-order * usual) * math.exp((order * sigma_db * math.log(10) / 10) ** 2 / 2)
 
     def _grid_loss_db(self, los: bool, height_m: float) -> Floats:
         paths = Paths(_GRID_M, _GRID_M, np.full(len(_GRID_M), los), np.array([height_m]), self._car_height_m)
@@ -113,7 +124,7 @@ class Propagation:
 
     def _outage_db(self, links: Links, hidden_by: Ints) -> Floats:
         is_out = self.sight.draw(links) > 1 - outage_probability(self._constants, links.ground_m)
-        return np.where(is_out & (hidden_by != CLEAR), np.inf, 0.0)
+        return np.where(is_out & (hidden_by != CLEAR), np.float32(np.inf), np.float32(0))
 
     def _blocker_db(self, links: Links, hidden_by: Ints) -> Floats:
         """One draw for each link and truck, so that it lasts as long as that truck is in the way."""
@@ -127,4 +138,6 @@ class Propagation:
 
 
 def _on_grid(ground_m: Floats, rounding: float) -> Ints:
-    return (np.log(np.clip(ground_m, 1, _GRID_M[-2])) * _GRID_PER_E + rounding).astype(np.int64)
+    place = np.log(np.maximum(ground_m, 1, dtype=np.float32)) * _GRID_PER_E + rounding
+    index: Ints = np.minimum(place, len(_GRID_M) - 1).astype(np.int64)
+    return index

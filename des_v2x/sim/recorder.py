@@ -1,59 +1,18 @@
 """Turning what happened into rows of the run's tables, and into its summary."""
 
-import math
-from typing import NamedTuple
-
 import numpy as np
 
-from des_v2x.arrays import Floats, Ints
 from des_v2x.scenario import NS_PER_S
-from des_v2x.sim import sight
-from des_v2x.sim.scene import NONE, Scene, on_ring, to_ns
-from des_v2x.sim.service import Service
+from des_v2x.sim.delivery import Delivery
+from des_v2x.sim.log import EventLog, EventRows
+from des_v2x.sim.news import News
+from des_v2x.sim.scene import on_ring
+from des_v2x.sim.service import STAYS
+from des_v2x.sim.sight import CLEAR
 from des_v2x.trace.summary import METRICS, Summary
 from des_v2x.trace.tables import BUILDING, Cause, Event, Outcome
 from des_v2x.trace.writer import Sink
 from des_v2x.traffic.layout import Layout
-
-_FIELDS = 7
-
-
-class EventLog:
-    """The events since the last slot boundary, in the order in which the processes logged them."""
-
-    def __init__(self) -> None:
-        self.numbers: list[int] = []
-        self.sinr_db: list[float] = []
-
-    def add(
-        self,
-        time_ns: int,
-        vehicle: int,
-        event: int,
-        station: int = NONE,
-        sinr_db: float = math.nan,
-        blocker: int = NONE,
-        cause: int = NONE,
-        from_station: int = NONE,
-    ) -> None:
-        self.numbers += (time_ns, vehicle, event, station, blocker, cause, from_station)
-        self.sinr_db.append(sinr_db)
-
-    def take(self, boundary_ns: int) -> tuple[Ints, Floats]:
-        """Empty the log, but for vehicles that enter right at this boundary: they belong to the next slot."""
-        numbers = np.fromiter(self.numbers, np.int64, len(self.numbers)).reshape(-1, _FIELDS)
-        sinr_db = np.array(self.sinr_db)
-        later = (numbers[:, 0] == boundary_ns) & (numbers[:, 2] == Event.ENTER)
-        self.numbers, self.sinr_db = numbers[later].ravel().tolist(), sinr_db[later].tolist()
-        return (numbers[~later].T, sinr_db[~later]) if self.sinr_db else (numbers.T, sinr_db)
-
-
-class Delivery(NamedTuple):
-    """By row of the scene."""
-
-    rate_bps: Floats
-    throughput_bps: Floats
-    load: Ints
 
 
 def words_of(layout: Layout) -> dict[str, list[str]]:
@@ -75,6 +34,7 @@ class Recorder:
 
     def __init__(self, layout: Layout, log: EventLog, sink: Sink | None) -> None:
         self._layout, self._log, self._sink = layout, log, sink
+        self._event_rows = EventRows(len(layout.fleet.ids))
         self._sums = np.zeros(len(METRICS))
         self._events = np.zeros(len(Event), np.int64)
         self._slots = self._end_ns = self._car_slots = self._outages = 0
@@ -87,15 +47,15 @@ class Recorder:
             sizes = {"length_m": fleet.length_m, "width_m": fleet.width_m, "height_m": fleet.height_m}
             sink.add("vehicles", {"vehicle": vehicle, "kind": fleet.is_truck.astype(np.int64), **sizes})
 
-    def record_slot(self, scene: Scene, service: Service, delivery: Delivery, new_outages: int) -> None:
+    def record_slot(self, news: News, delivery: Delivery) -> None:
+        scene, service = news.scene, news.service
         slot_ns, cars = scene.world.slot_ns, scene.cars
-        whole = scene.stay_ns == slot_ns
-        los = service.hidden_by == sight.CLEAR
-        holds, stays = service.aligned_ns == slot_ns, service.ending == Outcome.CONNECTED
+        whole, los = scene.stay_ns == slot_ns, service.hidden_by == CLEAR
+        holds, stays = service.aligned_ns == slot_ns, service.ending == STAYS
         values = (los, service.covered, holds, stays, delivery.rate_bps, delivery.throughput_bps)
-        self._sums += np.sum(values, axis=1, where=whole)
+        self._sums += (np.array(values) * whole).sum(axis=1)
         self._car_slots += int(np.count_nonzero(whole))
-        self._outages += new_outages
+        self._outages += news.new_outages
         self._unconnected_s += int((scene.stay_ns - service.connected_ns).sum()) / NS_PER_S
         self._driven_m += float(scene.travel_m.sum())
         self._slots, self._end_ns = scene.slot + 1, scene.start_ns + slot_ns
@@ -109,7 +69,7 @@ class Recorder:
                 "vehicle": cars.vehicle,
                 "x_m": cars.x_m,
                 "y_m": cars.y_m,
-                "speed_mps": np.hypot(cars.vx_mps, cars.vy_mps),
+                "speed_mps": scene.speed_mps,
                 "station": service.station,
                 "distance_m": service.distance_m,
                 "los": los,
@@ -121,7 +81,7 @@ class Recorder:
                 "throughput_bps": delivery.throughput_bps,
                 "outcome": np.where(whole, service.ending, Outcome.LEFT.value),
                 "load": delivery.load,
-                "aim_deg": np.degrees(service.aim_rad),
+                "aim_deg": np.degrees(np.arctan2(service.aim.imag, service.aim.real)),
             },
         )
         is_new = scene.whole_legs.start_s >= scene.start_s
@@ -129,34 +89,12 @@ class Recorder:
             legs = dict(vars(scene.whole_legs[is_new]))
             self._sink.add("legs", {"heading_deg": np.degrees(legs.pop("heading_rad")), **legs})
 
-    def record_events(self, scene: Scene) -> None:
-        """At the end of the scene's slot."""
-        slot_ns = scene.world.slot_ns
-        numbers, sinr_db = self._log.take(scene.start_ns + slot_ns)
-        time_ns, vehicle, event, station, blocker, cause, from_station = numbers
-        self._events += np.bincount(event, minlength=len(Event))
-        if self._sink is None or not len(event):
-            return
-        legs, offset_ns = scene.legs, time_ns - scene.start_ns
-        leg = np.searchsorted(
-            legs.vehicle * (slot_ns + 1) + to_ns(legs.start_s), vehicle * (slot_ns + 1) + offset_ns, "right"
-        )
-        x_m, y_m = legs[leg - 1].position_at(offset_ns / NS_PER_S)
-        self._sink.add(
-            "events",
-            {
-                "time_s": time_ns / NS_PER_S,
-                "vehicle": vehicle,
-                "event": event,
-                "station": station,
-                "from_station": from_station,
-                "blocker": np.where(blocker == sight.BUILDING, len(self._layout.fleet.ids), blocker),
-                "cause": cause,
-                "x_m": x_m if self._layout.ring_m is None else on_ring(x_m, self._layout.ring_m),
-                "y_m": y_m,
-                "sinr_db": sinr_db,
-            },
-        )
+    def record_events(self, news: News) -> None:
+        """At the end of the slot."""
+        noted = self._log.take(self._end_ns)
+        self._events += np.bincount(noted[2], minlength=len(self._events))
+        if self._sink is not None and noted.size:
+            self._sink.add("events", self._event_rows.of(noted, news))
 
     def summary(self) -> Summary:
         layout, count = self._layout, self._car_slots

@@ -3,12 +3,9 @@
 import math
 import os
 import shutil
-import signal
 import tempfile
 import threading
 import weakref
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import simpy
@@ -20,8 +17,10 @@ from des_v2x.scenario import NS_PER_S, Scenario, ScenarioSource, load_scenario
 from des_v2x.sim.association import Association
 from des_v2x.sim.car import Car
 from des_v2x.sim.clock import SlotClock
+from des_v2x.sim.interpreter import deferred_interrupt, patient_collector
+from des_v2x.sim.log import EventLog
 from des_v2x.sim.policies import HandoverPolicy, policy_of
-from des_v2x.sim.recorder import EventLog, Recorder, words_of
+from des_v2x.sim.recorder import Recorder, words_of
 from des_v2x.sim.scene import World, to_ns
 from des_v2x.sim.station import Station
 from des_v2x.sim.survey import Radio
@@ -70,7 +69,7 @@ class Simulation:
 
         places_m = zip(layout.sites.x_m.tolist(), layout.sites.y_m.tolist(), strict=True)
         self.stations = [
-            Station(self.env, clock.board, index, name, at_m, clock.station_bells[index])
+            Station(self.env, clock.board, index, name, at_m, clock.station_bells.each[index])
             for index, (name, at_m) in enumerate(zip(layout.sites.ids, places_m, strict=True))
         ]
         self.cars: list[Car] = []
@@ -80,7 +79,7 @@ class Simulation:
             if layout.fleet.is_truck[index]:
                 self.trucks.append(Truck(*common))
             else:
-                self.cars.append(Car(*common, clock.vehicle_bells[index], scenario.slot_ns))
+                self.cars.append(Car(*common, clock.vehicle_bells.each[index], scenario.slot_ns))
 
     def wait(self, duration_s: float) -> simpy.Event:
         """A timeout in seconds, for a script's process to yield."""
@@ -107,7 +106,7 @@ class Simulation:
     def _run_into(self, out: Path, force: bool) -> Run:
         self._claim()
         writer = RunWriter(out, force, words_of(self._layout))
-        with _deferred_interrupt() as interrupted:
+        with deferred_interrupt() as interrupted:
             try:
                 writer.start(self.scenario, self._header(None))
                 summary = self._play(writer, interrupted)
@@ -130,7 +129,8 @@ class Simulation:
 
         self._has_run, total = True, self.scenario.slot_count
         recorder = Recorder(self._layout, self._log, sink)
-        self.env.run(self.env.process(self._clock.tick(recorder, goes_on)))
+        with patient_collector(len(self.cars) + len(self.stations)):
+            self.env.run(self.env.process(self._clock.tick(recorder, goes_on)))
         return recorder.summary()
 
     def _header(self, summary: Summary | None) -> Header:
@@ -174,24 +174,3 @@ def _visits_ns(layout: Layout, end_ns: int) -> list[list[tuple[int, int]]]:
         if enter_ns < end_ns:
             visits[vehicle].append((enter_ns, exit_ns if exit_ns < end_ns else end_ns + 1))
     return visits
-
-
-@contextmanager
-def _deferred_interrupt() -> Iterator[threading.Event]:
-    """The first Ctrl-C only sets the event, so that the slot is finished and the tables are closed."""
-    interrupted = threading.Event()
-    is_ours = threading.current_thread() is threading.main_thread()
-    if not is_ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield interrupted
-        return
-
-    def note(*_: object) -> None:
-        if interrupted.is_set():
-            raise KeyboardInterrupt
-        interrupted.set()
-
-    signal.signal(signal.SIGINT, note)
-    try:
-        yield interrupted
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -5,17 +5,15 @@ from collections.abc import Sequence
 import simpy
 
 from des_v2x.arrays import Bools
-from des_v2x.sim.scene import NONE
 from des_v2x.sim.vehicle import Steps
 
 
 class Switchboard:
-    """What the stations decide, by station, for the slot clock to read."""
+    """Which stations are switched on, for the slot clock to read."""
 
     def __init__(self, is_on: Bools) -> None:
         self.is_on = is_on
         self.was_switched = False
-        self.sends_to = [NONE] * len(is_on)
 
 
 class Station:
@@ -46,9 +44,7 @@ class Station:
         self._board.is_on[self._index] = True
 
     def _serve(self, bell: simpy.Event) -> Steps:
-        board, me = self._board, self._index
         while True:
-            cars, requests = yield bell
-            first, count, draw = requests[me]
+            car_counts, draws, turns = yield bell
             # Each of its cars gets a beam. The other stations' cars hear the one that is in use, drawn among them.
-            board.sends_to[me] = cars[first + int(draw * count)]
+            turns.append(int(next(draws) * next(car_counts)))

@@ -1,7 +1,8 @@
 """Measuring all links at a slot boundary: each car's strongest station, and the interference that it hears.
 
-A car's links are evaluated to the stations near it, all cars in one array. Where a station farther out could be
-the strongest, or the far ones matter too much to be counted by their mean, that car's window is widened.
+A car's links are evaluated to the stations near it, all cars in one array with a column each. Where a station
+farther out could be the strongest, or the far ones matter too much to be counted by their mean, that car's window
+is widened.
 """
 
 from typing import NamedTuple
@@ -20,13 +21,13 @@ from des_v2x.streams import KeyedStream
 
 FIRST_WINDOW = 16
 WIDENING = 4
-FEW_LINKS = 4000
+FEW_LINKS = 15_000
 """Up to this many links, it is quicker to evaluate them all than to choose."""
 FAR_SPREAD = 0.03
 """The most that the far stations' sum may scatter, as a share of interference and noise. The bias is its square."""
 FAR_SHARE = 0.01
 """The largest share of interference and noise that may rest on an estimated mean."""
-_LINKS_AT_ONCE = 16_000
+_LINKS_AT_ONCE = 40_000
 
 
 class Radio:
@@ -41,16 +42,19 @@ class Radio:
         self._fading_draws = KeyedStream(scenario.seed, "fading")
         self.aligned_db = scenario.stations.main_gain_db + scenario.cars.main_gain_db
         self.noise_db = scenario.channel.noise_dbm - scenario.stations.tx_power_dbm
+        self.noise = 10 ** (self.noise_db / 10)
         self.threshold_db = scenario.channel.threshold_db
+        self.range_loss_db = self.aligned_db - self.noise_db - self.threshold_db
+        """A station is in range while its loss is less than this."""
+        self.range_m = self.propagation.reach_m(self.range_loss_db)
 
     def fading_gain(self, links: Links) -> Floats:
         return self.fading.gain(self._fading_draws.uniform(links.slot_keys))
 
 
 class _Window(NamedTuple):
-    rows: Ints
     links: Links
-    gain: Floats
+    loss_db: Floats
     outside: Neighbourhood | None
     """None if the window holds every station."""
 
@@ -60,10 +64,11 @@ class Survey:
 
     def __init__(self, radio: Radio, scene: Scene, is_on: Bools) -> None:
         self.radio, self.scene, self.is_on = radio, scene, is_on
-        self._all_on = bool(is_on.all())
+        self.all_on = bool(is_on.all())
         self.strongest = np.full(len(scene.rows), NONE)
         """Each car's station of highest path gain; NONE if no station reaches it at all."""
-        self._offset_m, self._anchor = np.empty(0), np.empty(0, np.int64)
+        self._offset_m: Floats = np.empty(0)
+        self._anchor: Ints = scene.rows[:0]
         self._first = windows = self._windows(scene.rows, FIRST_WINDOW)
         while windows:
             windows = self._widened(windows, [self._take_strongest(window) for window in windows])
@@ -76,44 +81,55 @@ class Survey:
             windows = self._widened(windows, [self._add_up(window, serving, pointing, total) for window in windows])
         return total
 
+    def path_gain_db(self, station: Ints) -> Floats:
+        """From each car to a station, or to a row of stations; −inf where that is NONE or switched off."""
+        links = self.scene.links(self.scene.rows.reshape(-1, *[1] * (station.ndim - 1)), station)
+        loss_db = self.radio.propagation.loss_db(links, self.radio.sight.hidden_by(links))
+        return np.where(self.is_on[station] & (station != NONE), -loss_db, -np.inf)
+
     def _take_strongest(self, window: _Window) -> Ints:
         """Note the best station in each car's window; return the cars for which one outside could be better."""
-        best = np.arange(len(window.rows)), window.gain.argmax(axis=1)
-        gain = window.gain[best]
-        station = np.broadcast_to(window.links.station, window.gain.shape)[best]
-        self.strongest[window.rows] = np.where(gain > 0, station, NONE)
-        if window.outside is None:
-            return window.rows[:0]
-        nearest_outside_m = window.outside.radius_m - self._offset_m[window.rows]
-        return window.rows[gain < self.radio.propagation.best_gain(nearest_outside_m)]
+        rows, outside = window.links.row, window.outside
+        best, column = window.loss_db.argmin(axis=0), self.scene.rows[: len(rows)]
+        loss_db = window.loss_db[best, column]
+        station = best if outside is None else outside.stations[best, column]
+        station[loss_db == np.inf] = NONE
+        self.strongest[rows] = station
+        if outside is None:
+            return rows[:0]
+        unsure: Ints = rows[loss_db > self.radio.propagation.least_loss_db(outside.radius_m - self._offset_m[rows])]
+        return unsure
 
     def _add_up(self, window: _Window, serving: Ints, pointing: Pointing, total: Floats) -> Ints:
         """Put each car's interference in `total`; return the cars for which it is not yet known well enough."""
-        radio, links, outside = self.radio, window.links, window.outside
-        power = window.gain * radio.lobes.gain(links, pointing)
-        power *= links.station != serving[links.row]
-        total[window.rows] = near = np.einsum("ij,ij->i", power, radio.fading_gain(links))
+        radio, links, outside, rows = self.radio, window.links, window.outside, window.links.row
+        power = from_db(-window.loss_db)
+        power *= radio.lobes.gain(links, pointing)
+        power *= links.station != serving[rows]
+        near = np.einsum("ij,ij->j", power, radio.fading_gain(links))
         if outside is None:
-            return window.rows[:0]
-        has_known_mean = radio.lobes.has_known_mean and radio.propagation.has_known_mean and self._all_on
+            total[rows] = near
+            return rows[:0]
+        has_known_mean = radio.lobes.has_known_mean and radio.propagation.has_known_mean and self.all_on
         share = 1.0 if has_known_mean else self._share_of_bound(power, links.ground_m)
         far = share * radio.lobes.mean * outside.far_gain
-        total[window.rows] += far
-        heard = near + far + 10 ** (radio.noise_db / 10)
+        total[rows] = heard = near + far
+        heard += radio.noise
         variance = share * radio.lobes.mean_square * radio.fading.mean_square * outside.far_square_gain
-        # The far sum was taken at the car's nearest station; it falls with about the third power of distance.
-        variance += (far * 3 * self._offset_m[window.rows] / np.maximum(outside.radius_m, 1e-3)) ** 2
-        unsure = variance > (FAR_SPREAD * heard) ** 2
-        return window.rows[unsure if has_known_mean else unsure | (far > FAR_SHARE * heard)]
+        # The far sum was taken at the car's anchor; it falls with about the third power of distance.
+        variance += (far * 3 * self._offset_m[rows] / np.maximum(outside.radius_m, 1e-3)) ** 2
+        is_unsure = variance > (FAR_SPREAD * heard) ** 2
+        unsure: Ints = rows[is_unsure if has_known_mean else is_unsure | (far > FAR_SHARE * heard)]
+        return unsure
 
     def _share_of_bound(self, power: Floats, ground_m: Floats) -> float:
         """How much of the bound on their mean the outer half of the windows really delivers."""
-        outer = np.s_[:, power.shape[1] // 2 :]
-        bound = self.radio.lobes.mean * self.radio.propagation.mean_gain(ground_m[outer])
-        return float((power[outer] / np.maximum(bound, 1e-300)).mean())
+        half = len(power) // 2
+        bound = self.radio.propagation.mean_gain(ground_m[half:])
+        return float((power[half:] / (bound + 1e-300)).mean() / self.radio.lobes.mean)
 
     def _widened(self, windows: list[_Window], unsure: list[Ints]) -> list[_Window]:
-        return self._windows(np.concatenate(unsure), WIDENING * windows[0].gain.shape[1])
+        return self._windows(np.concatenate(unsure), WIDENING * len(windows[0].loss_db))
 
     def _windows(self, rows: Ints, size: int) -> list[_Window]:
         count = self.radio.neighbours.count
@@ -122,24 +138,13 @@ class Survey:
         if 2 * size > count or len(rows) * count <= FEW_LINKS:
             size = count
         elif not len(self._anchor):
-            nearest = self.radio.neighbours.nearest(self.scene.cars.x_m, self.scene.cars.y_m, 1)
-            self._offset_m, self._anchor = nearest[0][:, 0], nearest[1][:, 0]
-        parts = np.array_split(rows, min(-(-len(rows) * size // _LINKS_AT_ONCE), len(rows)))
-        return [self._window(part, size) for part in parts]
+            self._offset_m, self._anchor = self.radio.neighbours.anchors(self.scene.cars.x_m, self.scene.cars.y_m)
+        step = -(-len(rows) // -(-len(rows) * size // _LINKS_AT_ONCE))
+        return [self._window(rows[first : first + step], size) for first in range(0, len(rows), step)]
 
     def _window(self, rows: Ints, size: int) -> _Window:
         neighbours = self.radio.neighbours
         outside = None if size == neighbours.count else neighbours.around(self._anchor[rows], size)
-        links = self.scene.links(rows[:, None], np.arange(size) if outside is None else outside.stations)
-        hidden_by = self.radio.sight.hidden_by(links)
-        gain = from_db(-self.radio.propagation.loss_db(links, hidden_by))
-        return _Window(rows, links, gain if self._all_on else gain * self.is_on[links.station], outside)
-
-    def path_gain_db(self, station: Ints) -> Floats:
-        """From each car to a station, or to a row of stations; −inf where that is NONE or switched off."""
-        rows = np.broadcast_to(self.scene.rows.reshape(-1, *[1] * (station.ndim - 1)), station.shape)
-        gain_db = np.full(station.shape, -np.inf)
-        usable = np.append(self.is_on, False)[station]
-        links = self.scene.links(rows[usable], station[usable])
-        gain_db[usable] = -self.radio.propagation.loss_db(links, self.radio.sight.hidden_by(links))
-        return gain_db
+        links = self.scene.links(rows, np.arange(size)[:, None] if outside is None else outside.stations, np.float32)
+        loss_db = self.radio.propagation.loss_db(links, self.radio.sight.hidden_by(links))
+        return _Window(links, loss_db if self.all_on else np.where(self.is_on[links.station], loss_db, np.inf), outside)

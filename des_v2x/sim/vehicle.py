@@ -5,18 +5,17 @@ from typing import Any
 
 import simpy
 
-from des_v2x.sim.recorder import EventLog
-from des_v2x.trace.tables import Event
+from des_v2x.sim.log import ENTER, EXIT, EventLog
 
 Steps = Generator[simpy.Event, Any, None]
+VisitsNs = Sequence[tuple[int, int]]
+"""The times of each entry and exit."""
 
 
 class Vehicle:
     """Its position is a function of time, given by its legs, so a vehicle that only drives is never woken."""
 
-    def __init__(
-        self, env: simpy.Environment, log: EventLog, index: int, id: str, visits_ns: Sequence[tuple[int, int]]
-    ) -> None:
+    def __init__(self, env: simpy.Environment, log: EventLog, index: int, id: str, visits_ns: VisitsNs) -> None:
         self.id = id
         self.on_road = False
         self._env, self._log, self._index = env, log, index
@@ -25,20 +24,21 @@ class Vehicle:
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.id!r}>"
 
-    def _live(self, visits_ns: Sequence[tuple[int, int]]) -> Steps:
+    def _live(self, visits_ns: VisitsNs) -> Steps:
         for enter_ns, exit_ns in visits_ns:
-            if enter_ns > self._env.now:
-                yield self._env.timeout(enter_ns - self._env.now)
-            self.on_road = True
-            self._log.add(enter_ns, self._index, Event.ENTER)
-            yield from self._drive(exit_ns)
-            yield self._env.timeout(exit_ns - self._env.now)
-            self.on_road = False
-            self._log.add(exit_ns, self._index, Event.EXIT)
+            yield from self._enter(enter_ns)
+            yield from self._exit(exit_ns)
 
-    def _drive(self, exit_ns: int) -> Steps:
-        """What the vehicle does on the road, up to the last thing before its exit."""
-        yield from ()
+    def _enter(self, at_ns: int) -> Steps:
+        if at_ns > self._env.now:
+            yield self._env.timeout(at_ns - self._env.now)
+        self.on_road = True
+        self._log.add((at_ns, self._index, ENTER))
+
+    def _exit(self, at_ns: int) -> Steps:
+        yield self._env.timeout(at_ns - self._env.now)
+        self.on_road = False
+        self._log.add((at_ns, self._index, EXIT))
 
 
 class Truck(Vehicle):

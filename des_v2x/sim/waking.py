@@ -1,6 +1,6 @@
 """How the slot clock and the other processes meet in SimPy's queue."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import simpy
@@ -16,12 +16,19 @@ class Boundary(simpy.Event):
         env.schedule(self, EventPriority(NORMAL + 1), at_ns - env.now)
 
 
-def ring(env: simpy.Environment, bells: Sequence[simpy.Event], which: Iterable[int], message: Any) -> simpy.Event:
-    """Wake the processes that wait for some of the bells, in order, and hand each the message.
+class Bells:
+    """An event for each process to wait for, again and again. A bell itself never fires."""
 
-    A bell is an event that never fires. Its waiter is moved to one event for them all, which costs a single
-    entry in SimPy's queue instead of one for each process, and leaves the bell ready to be waited for again.
-    """
-    call = env.event()
-    call.callbacks = [bells[index].callbacks.pop() for index in which]
-    return call.succeed(message)
+    def __init__(self, env: simpy.Environment, count: int) -> None:
+        self._env = env
+        self.each = [env.event() for _ in range(count)]
+        self._waiters = [bell.callbacks for bell in self.each]
+
+    def ring(self, which: Iterable[int], message: Any) -> simpy.Event:
+        """Wake some of the processes, in order, and hand each the message.
+
+        The waiters are moved to one event for them all, which costs a single entry in SimPy's queue.
+        """
+        call, waiters = self._env.event(), self._waiters
+        call.callbacks = [waiters[index].pop() for index in which]
+        return call.succeed(message)

@@ -2,7 +2,7 @@
 
 from des_v2x.errors import InputError
 from des_v2x.scenario import Scenario, load_scenario
-from des_v2x.streams import keys_of
+from des_v2x.streams import digest
 from des_v2x.trace.summary import METRICS
 
 MEASURES = (*METRICS, "handovers_per_km", "mean_outage_s")
@@ -15,7 +15,7 @@ Measures = dict[str, float | None]
 
 def replication_seed(seed: int, number: int) -> int:
     """Replication 0 has the scenario's own seed. The others' have 48 bits, which a spreadsheet keeps whole."""
-    return seed if number == 0 else int(keys_of([f"replication {seed} {number}"])[0]) >> 16
+    return seed if number == 0 else digest(f"replication {seed} {number}") >> 16
 
 
 def replica(scenario: Scenario, number: int) -> Scenario:

@@ -44,7 +44,8 @@ def equal_gain_distance_m(network: Network, los: bool, distance_m: Floats) -> Fl
 def lemma_1_nearest_density(network: Network, los: bool, along_m: Floats) -> Floats:
     """f_i: the density of the nearest station in a state."""
     rate = 2 * network.density_per_m * _sight_odds(network, los, along_m)
-    return rate * np.exp(-expected_stations(network, los, along_m))
+    density: Floats = rate * np.exp(-expected_stations(network, los, along_m))
+    return density
 
 
 def lemma_2_association_probability(network: Network, los: bool) -> float:

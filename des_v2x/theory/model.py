@@ -102,11 +102,13 @@ class Network:
     def odds(self, los: bool, distance_m: Floats) -> Floats:
         """p_L or p_N."""
         clear = self.los_at_0 * np.exp(-self.los_decay_per_m * distance_m)
-        return clear if los else 1 - clear
+        odds: Floats = clear if los else 1 - clear
+        return odds
 
     def along_m(self, distance_m: Floats) -> Floats:
         """b(r), which is 0 where r < W."""
-        return np.minimum(np.sqrt(np.maximum(distance_m**2 - self.half_width_m**2, 0)), self.reach_m)
+        along_m: Floats = np.minimum(np.sqrt(np.maximum(distance_m**2 - self.half_width_m**2, 0)), self.reach_m)
+        return along_m
 
 
 @dataclass(frozen=True)

@@ -54,7 +54,8 @@ class Prediction:
         """The chance that the serving station is at most this far away."""
         along_m = self._network.along_m(np.maximum(np.asarray(distance_m, dtype=float), 0))
         servers = serving(self._network, tuple(along_m.ravel().tolist()))
-        return np.asarray(np.minimum(sum((s.along_m < along_m[..., None]) @ s.weight for s in servers), 1.0))
+        los, nlos = ((server.along_m < along_m[..., None]) @ server.weight for server in servers)
+        return np.asarray(np.minimum(los + nlos, 1.0))
 
     def sinr_cdf(self, sinr_db: ArrayLike) -> Floats:
         """The chance that the SINR at a slot's start is at most this."""

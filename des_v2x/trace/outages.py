@@ -1,6 +1,6 @@
 """When and where cars were without a link."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,14 @@ if TYPE_CHECKING:
 
 STATES = ["connect", "misalign", "idle", "catch_up"]
 _STRETCHES = 250
+_NEARLY = 0.75
+
+
+class Stretch(NamedTuple):
+    from_m: float
+    to_m: float
+    outage: float
+    """The share of their time there that cars had no link."""
 
 
 def state_spells(run: "Run", vehicles: list[str] | None = None) -> pd.DataFrame:
@@ -61,12 +69,22 @@ def outage_along_road(run: "Run") -> pd.DataFrame:
     )
 
 
-def worst_stretches(run: "Run", count: int = 5) -> pd.DataFrame:
-    """The stretches with the most outage, among those that saw a fair amount of traffic."""
+def worst_stretches(run: "Run", count: int = 5) -> list[Stretch]:
+    """The peaks of outage where traffic is not scarce, each with the neighbours that are nearly as bad."""
     road = outage_along_road(run)
-    road = road[(road["car_slots"] >= road["car_slots"].median() / 10) & (road["outage"] > 1e-9)]
-    worst: pd.DataFrame = road.nlargest(count, "outage")
-    return worst
+    road = road[road["car_slots"] >= road["car_slots"].median() / 10]
+    from_m, to_m, weight, outage = road[["from_m", "to_m", "car_slots", "outage"]].to_numpy(float, copy=True).T
+    found: list[Stretch] = []
+    while len(found) < count and outage.max(initial=0) > 1e-9:
+        is_bad = outage >= _NEARLY * outage.max()
+        group = np.cumsum(~is_bad | (from_m != np.append(np.nan, to_m[:-1])))
+        own = is_bad & (group == group[outage.argmax()])
+        mean = float(np.average(outage[own], weights=weight[own]))
+        found.append(Stretch(float(from_m[own][0]), float(to_m[own][-1]), mean))
+        # The slopes of this peak are no peaks of their own.
+        reach_m = (found[-1].to_m - found[-1].from_m) / 2
+        outage[(to_m > found[-1].from_m - reach_m) & (from_m < found[-1].to_m + reach_m)] = 0
+    return sorted(found, key=lambda stretch: -stretch.outage)
 
 
 def _stretch_m(run: "Run", frame: RoadFrame) -> float:

@@ -20,7 +20,7 @@ class Report(TypedDict):
     causes: dict[str, int]
     gap_s: dict[str, float]
     outage_s: dict[str, float]
-    worst_stretches: list[dict[Any, Any]]
+    worst_stretches: list[dict[str, float]]
     ping_pong_pairs: list[dict[str, Any]]
     unused_stations: list[str]
 
@@ -34,7 +34,7 @@ def report_of(run: Run) -> Report:
         causes={str(cause): count for cause, count in handovers["cause"].value_counts().items()},
         gap_s=_spread(handovers["gap_s"]),
         outage_s=_spread(spells["end_s"] - spells["start_s"]),
-        worst_stretches=worst_stretches(run).to_dict("records"),
+        worst_stretches=[stretch._asdict() for stretch in worst_stretches(run)],
         ping_pong_pairs=[pair._asdict() for pair in ping_pong_pairs(run.handover_graph)],
         unused_stations=unused_stations(run.handover_graph),
     )

@@ -127,7 +127,7 @@ class Rows:
         times = self._checked(name, self._parsed(name, self.notation.seconds), True, 1e20)
         cure = "too much for its unit. State the unit in the heading, as in time_ms"
         self.refuse(np.abs(times) * scale > MAX_TIME_S, name, cure)
-        return np.rint(times * (scale * 1e6)).astype(np.int64)
+        return np.asarray(np.rint(times * (scale * 1e6)), np.int64)
 
     def refuse(self, faulty: Bools, name: str, problem: str) -> None:
         if faulty.any():

@@ -79,7 +79,7 @@ def road_of(run: Run, legs: pd.DataFrame, stations: pd.DataFrame) -> Road:
 
 def _recorded(legs: pd.DataFrame, stations: pd.DataFrame) -> Road:
     if legs.empty:
-        tracks_m = np.empty((0, 4))
+        tracks_m: Floats = np.empty((0, 4))
         points_m = stations[["along_m", "across_m"]].to_numpy(np.float64) if len(stations) else np.zeros((1, 2))
     else:
         legs = legs.sort_values(["vehicle", "start_s"])

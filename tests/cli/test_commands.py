@@ -1,0 +1,145 @@
+"""The commands that read a run, and what all commands share."""
+
+import csv
+import io
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from des_v2x import load_scenario, simulate
+from tests.sim.placing import placed
+
+CAR, MAST = "=cmd|<b>$\\frac{$", "@A\x1b[31m$x$"
+
+
+@pytest.fixture(scope="module")
+def odd_names():
+    stations, trucks = [(MAST, 0, 7.4), ("B", 0, -12)], [("-T", -20, 5.55, 36)]
+    return simulate(placed(stations, [(CAR, 0, 0, 0)], trucks, duration_s=4))
+
+
+def test_help_imports_nothing_heavy():
+    code = (
+        "import sys, des_v2x.cli.app; print(*{'numpy', 'pandas', 'pydantic', 'matplotlib', 'simpy'} & set(sys.modules))"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.strip() == ""
+
+
+def test_run_shows_the_prediction_only_where_it_applies(cli):
+    short = "--set", "duration_s=0.3", "--set", "road.length_km=20"
+    out = cli("run", "paper-urban", *short).out
+    assert "37.1%" in out
+    assert "One deployment scatters" in out
+    assert "predicted" not in cli("run", "highway", *short).out
+    assert cli("run", "highway", *short, "--json").json["car_slots"] == 400
+
+
+def test_theory(cli):
+    assert cli("theory", "paper-urban", "--reading", "printed", "--json").json["metrics"]["p_c"] == pytest.approx(
+        0.3888809
+    )
+    assert "assumptions.flat: no heights" in cli("theory", "highway").out
+
+
+def test_events_are_filtered(highway, cli):
+    events, truck = highway.events, highway.events.blocker.mode()[0]
+    words = "--kind", "block", "--kind", "handover", "--vehicle", truck, "--from", 3, "--to", 50
+    expected = events[
+        events.event.isin(["block", "handover"]) & (events.blocker == truck) & events.time_s.between(3, 50)
+    ]
+    assert len(expected) > 3
+    assert [
+        row["time_s"] for row in cli("events", highway.path, *words, "--json").json["rows"]
+    ] == expected.time_s.tolist()
+    assert (
+        pd.read_csv(io.StringIO(cli("events", highway.path, *words, "--csv").out)).vehicle.tolist()
+        == expected.vehicle.tolist()
+    )
+    assert f"The first 2 of {len(expected)} events" in cli("events", highway.path, *words, "--limit", 2).out
+    at_station = ((events.station == "station-3") | (events.from_station == "station-3")).sum()
+    assert cli("events", highway.path, "--station", "station-3", "--json", "--limit", 1).json["events"] == at_station
+
+
+def test_handovers_are_filtered(highway, cli):
+    events = highway.events
+    expected = events[(events.event == "handover") & (events.cause == "blocked") & (events.time_s <= 9)]
+    assert cli("handovers", highway.path, "--cause", "blocked", "--to", 9, "--json").json["handovers"] == len(expected)
+    assert "The worst stretches of road" in cli("handovers", highway.path).out
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["events", "--kind", "misaligned"], "Did you mean misalign?"),
+        (["events", "--vehicle", "car7"], "Did you mean car-7?"),
+        (["events", "--from", "nan"], "leave no time"),
+        (["events", "--csv", "--json"], "Keep one"),
+        (["handovers", "--from", 9, "--to", 1], "leave no time"),
+        (["handovers", "--station", "mast"], "no such station"),
+        (["plot", "--vehicle", "truck-1"], "Name a car"),
+        (["plot", "--out", "a.jpg"], ".png, .pdf, .svg"),
+        (["validate", "--seed", 1], "no effect on a stored run"),
+        (["validate", "--precision", 0.1], "no effect on a stored run"),
+    ],
+)
+def test_bad_flags(highway, cli, words, message):
+    result = cli(words[0], highway.path, *words[1:])
+    assert result.status == 2
+    assert message in result.err
+
+
+@pytest.mark.parametrize("command", ["events", "export", "handovers", "plot", "replay"])
+def test_a_folder_that_is_no_run(cli, command):
+    assert (cli(command, ".").status, "is not a run" in cli(command, "nowhere").err) == (2, True)
+
+
+@pytest.mark.parametrize("empty", ["cars.density_per_km=0", "stations.density_per_km=0", "trucks.density_per_km=0"])
+def test_every_command_takes_an_empty_road(cli, empty):
+    assert cli("run", "highway", "--set", empty, "--set", "duration_s=0.3", "--out", "r").status == 0
+    for command in ("events", "export", "handovers", "plot", "validate"):
+        assert isinstance(cli(command, "r", "--json").json, dict)
+    assert "No handovers" in cli("handovers", "r").out
+
+
+def test_export_holds_the_tables(cli):
+    run = simulate(load_scenario("highway", {"duration_s": 3}))
+    cli("export", run.path, "--out", "csv")
+    for table in ("events", "slots", "stations", "vehicles", "legs", "handovers"):
+        pd.testing.assert_frame_equal(pd.read_csv(f"csv/{table}.csv"), getattr(run, table), check_dtype=False)
+
+
+def test_names_stay_text_in_terminals_and_spreadsheets(odd_names, cli):
+    for words in (["events"], ["handovers"], ["handovers", "--vehicle", CAR], ["events", "--station", "x"]):
+        result = cli(words[0], odd_names.path, *words[1:])
+        assert "\x1b" not in result.out + result.err
+        assert "@A\\x1b[31m$x$" in result.out + result.err
+    cli("export", odd_names.path, "--out", "csv")
+    with Path("csv/handovers.csv").open(encoding="utf-8") as file:
+        row = next(csv.DictReader(file))
+    assert (row["vehicle"], row["from_station"], row["blocker"]) == (f"'{CAR}", f"'{MAST}", "'-T")
+
+
+def test_names_stay_text_in_plots(odd_names, cli, monkeypatch):
+    drawn, save = [], Figure.savefig
+
+    def note(figure, path):
+        save(figure, path)
+        drawn.extend(text._preprocess_math(text.get_text()) for text in figure.findobj(Text))
+
+    monkeypatch.setattr(Figure, "savefig", note)
+    assert cli("plot", odd_names.path, "--out", "all.pdf").status == 0
+    assert (f"The link of {CAR}", False) in drawn
+    assert ("@A\\x1b[31m$x$", False) in drawn
+
+
+def test_plot_writes_four_pictures(highway, cli):
+    files = cli("plot", highway.path, "--vehicle", "car-3", "--from", 5, "--to", 20, "--out", "p", "--json").json[
+        "files"
+    ]
+    assert [Path(file).stem for file in files] == ["timeline", "space_time", "outage", "handover_graph"]
+    assert all(Path(file).stat().st_size > 20_000 for file in files)

@@ -1,0 +1,88 @@
+import re
+from pathlib import Path
+
+import pytest
+
+from des_v2x import InputError, Scenario, load_scenario
+from des_v2x.scenario import to_toml
+from des_v2x.scenario.writing import reference
+
+TEXT = '# Straße bei Zürich, 30°\npreset = "highway"\n\n[stations]\nbeamwidth_deg = 45\n'
+
+
+def test_defaults_are_table_ii_with_every_assumption_off():
+    scenario = Scenario()
+    assert not any(scenario.assumptions.model_dump().values())
+    assert (scenario.road.half_width_m, scenario.stations.main_gain_db, scenario.cars.main_gain_db) == (7.4, 20, 12)
+    assert scenario.channel.noise_dbm == pytest.approx(-83.974, abs=1e-3)
+
+
+@pytest.mark.parametrize(("beamwidth_deg", "gain_db"), [(30, 20), (45, 16), (60, 12), (90, 6), (3, 40)])
+def test_gain_follows_the_beamwidth(beamwidth_deg, gain_db):
+    assert load_scenario("highway", {"stations.beamwidth_deg": beamwidth_deg}).stations.main_gain_db == gain_db
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252", "cp850"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+def test_files_as_people_save_them(tmp_path, encoding, newline):
+    (tmp_path / "s.toml").write_bytes(TEXT.replace("\n", newline).encode(encoding))
+    assert load_scenario(tmp_path / "s.toml") == load_scenario("highway", ["stations.beamwidth_deg=45"])
+
+
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [
+        ("stations.densty_per_km=3", "Did you mean density_per_km?"),
+        ("slot_s=1", "Did you mean tracking.slot_s?"),
+        ("cars.speed_kmh=fast", "cars.speed_kmh must be a number, not 'fast'"),
+        ("cars.speed_kmh=nan", "cars.speed_kmh must be a finite number"),
+        ("trucks.length_m=-1", "trucks.length_m must be more than 0"),
+        ("road.lanes=5", "Use 4 or 6"),
+        ("trucks.density_per_km=90", "Use at most 76"),
+        ("duration_s=9000000", "the limit is 10,000,000"),
+        ("duration_s=0.1", "shorter than one slot"),
+        ("tracking.overhead_s=0.3", "fills the slot"),
+        ("tracking.per_beam_pair_s=0.005", "take 0.36 s"),
+        ("channel.carrier_ghz=60", "must be 28"),
+        ("channel.shadowing=true", "has none"),
+        ("channel.nakagami_m=2", "has no effect"),
+        ("handover.hysteresis_db=6", "has no effect"),
+        ("channel.model=city", "'urban', 'rural'"),
+        ("stations.at=[{x=1}]", "stations.at[0].x"),
+        ("stations.at=[{id='A',x_m=1},{id='A',x_m=2}]", "repeats the id 'A'"),
+        ("seed", "has no value"),
+    ],
+)
+def test_bad_settings_get_one_message(cli, setting, message):
+    result = cli("run", "highway", "--set", setting)
+    assert (result.status, result.out, result.err.count("\n"), Path("outputs").exists()) == (2, "", 1, False)
+    assert message in result.err
+
+
+def test_a_message_names_the_line(tmp_path):
+    (tmp_path / "s.toml").write_text(TEXT + "hieght_m = 3\n", encoding="utf-8")
+    with pytest.raises(InputError, match=r"s\.toml, line 6: .* Did you mean height_m\?"):
+        load_scenario(tmp_path / "s.toml")
+
+
+def test_paths_are_relative_to_the_file(tmp_path):
+    (tmp_path / "s.toml").write_text('[stations]\nfile = "data/sites.csv"\n')
+    assert Path(load_scenario(tmp_path / "s.toml").stations.file) == tmp_path / "data" / "sites.csv"
+
+
+@pytest.mark.parametrize("preset", ["highway", "paper-urban", "paper-rural"])
+def test_the_template_and_the_resolved_file_mean_the_preset(cli, preset):
+    assert cli("new", "mine.toml", "--preset", preset).status == 0
+    Path("resolved.toml").write_text(to_toml(load_scenario(preset)))
+    values = load_scenario(preset).model_dump()
+    assert load_scenario("mine.toml").model_dump() == load_scenario("resolved.toml").model_dump() == values
+    text = Path("mine.toml").read_text(encoding="utf-8")
+    Path("mine.toml").write_text(re.sub(r"# slot_s = 0.3", "slot_s = 0.1", text), encoding="utf-8")
+    assert cli("new", "mine.toml").status == 2
+    assert load_scenario("mine.toml").tracking.slot_s == 0.1
+
+
+def test_the_reference_of_keys_is_current():
+    assert (Path(__file__).parents[2] / "docs" / "keys.md").read_text(encoding="utf-8") == reference(), (
+        "run `make docs`"
+    )

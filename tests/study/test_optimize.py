@@ -1,0 +1,82 @@
+import math
+from pathlib import Path
+
+import pytest
+
+from des_v2x import open_sweep
+
+DENSITY = "stations.density_per_km"
+
+
+@pytest.mark.parametrize(("reading", "density", "p_c"), [("exact", 10.42, 0.5152), ("printed", 9.50, 0.5693)])
+@pytest.mark.parametrize("bounds", ["1:50", "0:200"])
+def test_the_best_density(cli, reading, density, p_c, bounds):
+    found = cli("optimize", "paper-urban", "--over", f"{DENSITY}={bounds}", "--reading", reading, "--json").json
+    assert (round(found["best"][DENSITY], 2), round(found["best"]["p_c"], 4)) == (density, p_c)
+    assert (found["method"], found["status"]) == ("formulas", "found")
+    assert found["alike"][0] < density < found["alike"][1] < 1.05 * density
+    assert Path(found["path"], "optimize.png").exists()
+
+
+def test_the_least_that_reaches_a_target(cli):
+    """Nobody leaves the beam once the car drives less than 2 W tan(ψ/4) in a slot."""
+    words = "--over", "stations.beamwidth_deg=10:170", "--metric", "p_nl", "--target", 1, "--set", "tracking.slot_s=0.1"
+    found = cli("optimize", "paper-urban", *words, "--json").json
+    assert found["best"]["stations.beamwidth_deg"] == pytest.approx(
+        4 * math.degrees(math.atan(10 / 3.6 / 14.8)), abs=0.02
+    )
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "said"),
+    [
+        (["--over", f"{DENSITY}=15:30"], "at_bound", "a bound of the range"),
+        (["--over", f"{DENSITY}=1:30", "--target", 0.9], "out_of_reach", "out of reach"),
+        (["--over", f"{DENSITY}=8:30", "--target", 0.1], "at_bound", "lower bound"),
+        (["--over", "cars.density_per_km=1:30"], "flat", "makes no difference"),
+    ],
+)
+def test_bounds_and_targets_out_of_reach_are_said(cli, words, status, said):
+    assert cli("optimize", "paper-urban", *words, "--json").json["status"] == status
+    assert said in cli("optimize", "paper-urban", *words).out
+
+
+def test_beyond_the_formulas_it_simulates(cli):
+    """No truck hides a mast above 1.5 + 2.5 · 7.4 / 4.275 = 5.83 m from a car on the midline."""
+    sets = ["road.length_km=0.5", "duration_s=3", "assumptions.centre_line=true", "stations.placement=regular"]
+    words = [word for setting in sets for word in ("--set", setting)]
+    words += [
+        "--over",
+        "stations.height_m=3:11",
+        "--metric",
+        "p_los",
+        "--target",
+        1,
+        "--replications",
+        3,
+        "--workers",
+        1,
+    ]
+    found = cli("optimize", "highway", *words, "--json").json
+    assert found["method"] == "simulation"
+    assert 5.5 <= found["best"]["stations.height_m"] <= 6
+    assert open_sweep(found["path"]).table.replications.tolist() == [3] * 13
+    assert "By simulation" in cli("optimize", "highway", *words).out
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["paper-urban", "--over", f"{DENSITY}=5:1"], "low below high"),
+        (["paper-urban", "--over", "channel.model=1:2"], "does not vary smoothly"),
+        (["paper-urban", "--over", "stations.height_m=2:9"], "no effect in a flat world"),
+        (["paper-urban", "--over", f"{DENSITY}=1:5", "--metric", "pc"], "Did you mean p_c"),
+        (["paper-urban", "--over", f"{DENSITY}=1:5", "--target", 90], "from 0 to 1"),
+        (["paper-urban", "--over", f"{DENSITY}=1:5", "--replications", 9], "no effect"),
+        (["highway", "--over", f"{DENSITY}=1:5", "--reading", "printed"], "no effect"),
+    ],
+)
+def test_bad_questions(cli, words, message):
+    result = cli("optimize", *words)
+    assert result.status == 2
+    assert message in result.err

@@ -1,0 +1,130 @@
+"""A run's folder, when things go well and when they don't."""
+
+import errno
+import json
+import signal
+import subprocess
+import sys
+import time
+import tracemalloc
+from pathlib import Path
+
+import pyarrow.parquet as pq
+import pytest
+
+from des_v2x import InputError, Simulation, load_scenario, open_run, simulate
+from des_v2x.trace import writer
+
+SHORT = load_scenario("highway", {"duration_s": 0.9, "road.length_km": 1})
+WORDS = "run", "highway", "--set", "duration_s=0.9", "--set", "road.length_km=1"
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_the_summary_is_the_mean_of_the_slots(highway):
+    slots = highway.slots
+    means = [
+        slots.los,
+        slots.covered,
+        slots.aligned_s == 0.3,
+        slots.connected_s == 0.3,
+        slots.rate_bps,
+        slots.throughput_bps,
+    ]
+    assert list(highway.summary["metrics"].values()) == pytest.approx([column.mean() for column in means])
+    assert highway.summary["handovers_per_km"] == pytest.approx(len(highway.handovers) / (100 * 100 / 60))
+
+
+def test_repeating_the_command_just_works(cli):
+    paths = [cli(*WORDS, "--json").json["path"] for _ in range(2)]
+    assert list(map(Path, paths)) == [Path("outputs/highway"), Path("outputs/highway-2")]
+    assert Path(paths[0], "overview.png").exists()
+
+
+def test_force_replaces_only_a_run(cli, tmp_path):
+    cli(*WORDS, "--out", "a")
+    (tmp_path / "a" / "notes.txt").write_text("mine")
+    assert "--force" in cli(*WORDS, "--out", "a").err
+    assert cli(*WORDS, "--out", "a", "--force", "--seed", 1).status == 0
+    assert (open_run("a").scenario.seed, Path("a/notes.txt").read_text()) == (1, "mine")
+    for place in (".", "a/notes.txt"):
+        assert "is not a run" in cli(*WORDS, "--out", place, "--force").err
+
+
+def interrupted_at(time_s, out, **options):
+    simulation = Simulation(SHORT)
+
+    def press_ctrl_c():
+        yield simulation.wait(time_s)
+        signal.raise_signal(signal.SIGINT)
+
+    simulation.env.process(press_ctrl_c())
+    with pytest.raises(KeyboardInterrupt) as raised:
+        simulation.run(out, **options)
+    return open_run(raised.value.args[0])
+
+
+@pytest.fixture
+def usual_ctrl_c():
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_leaves_a_readable_run_and_spares_the_old_one(tmp_path, cli, usual_ctrl_c):
+    whole = simulate(SHORT, tmp_path / "run")
+    before = contents(whole.path)
+    run = interrupted_at(0.4, whole.path, force=True)
+    assert (run.complete, run.summary["slots"], contents(whole.path)) == (False, 2, before)
+    assert run.slots.equals(whole.slots[whole.slots.slot < 2])
+    assert "interrupted" in cli("events", run.path).err
+
+
+def test_a_full_disk_is_said_and_loses_nothing(tmp_path, monkeypatch):
+    before = contents(simulate(SHORT, tmp_path / "old").path)
+
+    def fail(*_):
+        raise OSError(errno.ENOSPC, "full")
+
+    monkeypatch.setattr(pq.ParquetWriter, "write_table", fail)
+    for name in ("old", "new"):
+        with pytest.raises(InputError, match="No space left on device"):
+            simulate(SHORT, tmp_path / name, force=True)
+    assert contents(tmp_path / "old") == before
+    with pytest.raises(InputError, match="the disk filled up"):
+        open_run(tmp_path / "new")
+
+
+def test_a_killed_run_says_so(tmp_path, cli):
+    out = tmp_path / "run"
+    with subprocess.Popen(
+        [sys.executable, "-m", "des_v2x", "run", "highway", "--set", "duration_s=9999", "--out", out]
+    ) as run:
+        while not (out / "legs.parquet").exists() and run.poll() is None:
+            time.sleep(0.01)
+        run.kill()
+    result = cli("events", out)
+    assert (result.status, "it was killed" in result.err) == (2, True)
+    assert cli(*WORDS, "--out", out, "--force").status == 0
+
+
+def test_damage_and_newer_formats_are_named(tmp_path, cli):
+    folder = simulate(SHORT, tmp_path / "run").path
+    (folder / "events.parquet").write_bytes(b"PAR1")
+    assert "events.parquet is missing or damaged" in cli("events", folder).err
+    header = json.loads((folder / "run.json").read_text())
+    (folder / "run.json").write_text(json.dumps({**header, "format_version": 2, "package_version": "7.0"}))
+    assert "format 2, written by des-v2x 7.0" in cli("events", folder).err
+
+
+def test_memory_does_not_grow_with_duration(monkeypatch):
+    monkeypatch.setattr(writer, "_GROUP_ROWS", 1000)
+    peaks = []
+    for duration_s in (3, 9, 90):
+        tracemalloc.start()
+        simulate(load_scenario("highway", {"duration_s": duration_s}))
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[2] < 1.2 * peaks[1]
