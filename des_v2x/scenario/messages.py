@@ -46,6 +46,8 @@ def unknown_key(key: str) -> str:
     if name == "preset":
         return "preset belongs at the top of a scenario file, before any [table]."
     misplaced = [known for known in KEYS if known.rpartition(".")[2] == name]
+    if len(misplaced) == 1:
+        return f"Unknown key {key}. Did you mean {misplaced[0]}?"
     if misplaced:
         return f"Unknown key {key}. {suggestion(key, misplaced)}"
     if table in TABLES:

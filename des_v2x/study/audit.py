@@ -7,6 +7,7 @@ import pandas as pd
 
 from des_v2x.arrays import Bools, Floats
 from des_v2x.theory.connectivity import distance_in_beam_m
+from des_v2x.trace.asof import last_by
 from des_v2x.trace.run import Run
 from des_v2x.traffic.layout import wrap
 
@@ -75,6 +76,4 @@ def _is_delivered_wrongly(run: Run, slots: pd.DataFrame, handovers: pd.DataFrame
 
 def _latest_s(slots: pd.DataFrame, by_s: Floats, events: pd.DataFrame) -> Floats:
     """For each slot, the time of its car's last event up to a time; NaN if there is none."""
-    asked = slots[["vehicle"]].assign(by_s=by_s)
-    found = pd.merge_asof(asked, events, left_on="by_s", right_on="time_s", by="vehicle")
-    return found["time_s"].to_numpy(dtype=float)
+    return last_by(slots[["vehicle"]].assign(time_s=by_s), events)["then_s"].to_numpy(dtype=float)

@@ -89,7 +89,7 @@ class _Source(Protocol):
 
 def by_formulas(scenario: Scenario, question: Question, reading: str, progress: Progress = silent) -> Optimum:
     source = _Formulas(lambda value: point_at(scenario, {question.key: value}), question, reading)
-    return _search(question, "formulas", source, first=25, rounds=9, progress=progress)
+    return _search(question, "formulas", source, first=25, rounds=12, progress=progress)
 
 
 def by_simulation(

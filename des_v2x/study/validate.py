@@ -64,7 +64,8 @@ def validate(
         check_replications(max_replications, least=2, name="max_replications")
     scenario = load_scenario(source)
     ignored = predict(scenario).ignored
-    goal = _Goal(confidence, precision or PRECISION, rate_precision or RATE_PRECISION)
+    empty_odds = 0.0 if ignored else math.exp(-scenario.stations.density_per_km * scenario.road.length_km)
+    goal = _Goal(confidence, precision or PRECISION, rate_precision or RATE_PRECISION, empty_odds)
     replicated = scenario if ignored else first_slots(scenario, _SLOTS)
     done: list[_Replication] = []
 
@@ -87,10 +88,22 @@ class _Goal(NamedTuple):
     confidence: float
     precision: float
     rate_precision: float
+    empty_odds: float
+    """The chance that a deployment has no station at all."""
 
     def estimates(self, done: list[_Replication]) -> dict[str, Estimate]:
+        confidence = each_confidence(self.confidence)
         means = [one.summary["metrics"] for one in done if one.summary["car_slots"]]
-        return {name: estimate([m[name] or 0.0 for m in means], each_confidence(self.confidence)) for name in METRICS}
+        # On a short road an empty deployment is rare but moves the means, and the samples show that only if one came.
+        none_came = all(one.summary["stations"] for one in done)
+        unseen = none_came * min(self.empty_odds, -math.log(1 - confidence) / len(done))
+        estimates = {}
+        for name in METRICS:
+            mean, low, high = estimate([m[name] or 0.0 for m in means], confidence)
+            if_empty = float(name == "p_nl")
+            shift = unseen * (if_empty - mean)
+            estimates[name] = Estimate(mean, low + min(shift, 0), high + max(shift, 0))
+        return estimates
 
     def replications_needed(self, done: list[_Replication]) -> int:
         """Judged from the intervals so far, which shrink with the square root of the count."""

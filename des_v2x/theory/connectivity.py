@@ -74,7 +74,8 @@ def _held_s(network: Network, motion: Motion, server: Serving) -> Floats:
     """A row for each direction of travel."""
     ahead_m = np.outer(motion.directions, server.along_m)
     distance_m = distance_in_beam_m(ahead_m, network.half_width_m, motion.beamwidth_deg)
-    return distance_m / motion.speed_mps if motion.speed_mps else np.full_like(distance_m, np.inf)
+    with np.errstate(divide="ignore", over="ignore"):
+        return distance_m / motion.speed_mps
 
 
 def _breaks_m(network: Network, motion: Motion, time_s: float) -> tuple[float, ...]:

@@ -4,6 +4,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from des_v2x.trace.asof import last_by
+
 if TYPE_CHECKING:
     from des_v2x.trace.run import Run
 
@@ -17,8 +19,8 @@ def handover_table(run: "Run", vehicles: list[str] | None = None) -> pd.DataFram
     events = run.read("events", filters=[("event", "in", ["enter", "connect", "handover", "block", "unblock"]), *whose])
     rows = _with_the_stay_before(events)
     served = run.read("slots", ["time_s", "vehicle", "sinr_db", "connected_s"], [("covered", "==", True), *whose])
-    last_slot = _latest_before(rows, served)
-    last_turn = _latest_before(rows, events[events["event"].isin(["block", "unblock"])])
+    last_slot = last_by(rows, served, inclusive=False)
+    last_turn = last_by(rows, events[events["event"].isin(["block", "unblock"])], inclusive=False)
     gap_s = rows["time_s"] - last_slot["then_s"] - last_slot["connected_s"]
     window_s = max(PING_PONG_S, run.scenario.tracking.slot_s)
     table = rows[["time_s", "vehicle", "x_m", "y_m", "from_station"]].assign(
@@ -45,14 +47,3 @@ def _with_the_stay_before(events: pd.DataFrame) -> pd.DataFrame:
         returns=(before["from_station"] == stays["station"]),
     )
     return stays[stays["event"] == "handover"].reset_index(drop=True)
-
-
-def _latest_before(rows: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
-    """For each row, the same vehicle's last one of `others` that is earlier. Its time is `then_s`."""
-    return pd.merge_asof(
-        rows[["time_s", "vehicle"]],
-        others.assign(then_s=others["time_s"]),
-        on="time_s",
-        by="vehicle",
-        allow_exact_matches=False,
-    )

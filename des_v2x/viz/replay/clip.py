@@ -7,6 +7,7 @@ import pandas as pd
 
 from des_v2x.arrays import Floats
 from des_v2x.scenario import Scenario
+from des_v2x.trace.asof import last_by
 from des_v2x.trace.run import Run
 from des_v2x.traffic.layout import wrap
 from des_v2x.viz.replay.request import Stretch, Window
@@ -126,7 +127,7 @@ def _with_wedges(
         return wrap(along_m - floats(masts, "along_m"), ring_m), across_m - floats(masts, "across_m")
 
     ends = pd.DataFrame({"vehicle": slots["vehicle"], "time_s": slots["time_s"] + scenario.tracking.slot_s})
-    last_legs = pd.merge_asof(ends, legs.sort_values("start_s"), left_on="time_s", right_on="start_s", by="vehicle")
+    last_legs = last_by(ends, legs.sort_values("start_s"), "start_s")
     last_distance_m = np.hypot(*from_mast(*place_at(last_legs, floats(ends, "time_s"))))
     along_m, across_m = from_mast(floats(slots, "along_m"), floats(slots, "across_m"))
     distance_m, aim_deg = np.hypot(along_m, across_m), floats(slots, "aim_deg")
