@@ -17,7 +17,9 @@ class Shadowing:
     and no road meets the map's period. Links out of sight read another part of it, at their own scale.
     """
 
-    def __init__(self, seed: int, constants: Constants, station_keys: Keys, axis_rad: float) -> None:
+    def __init__(
+        self, seed: int, constants: Constants, station_keys: Keys, axis_rad: float, precision: type[np.floating]
+    ) -> None:
         assert constants.los_shadowing_db is not None and constants.los_decorrelation_m is not None
         is_shared = constants.nlos_shadowing_db is None
         self.los_sigma_db = constants.los_shadowing_db
@@ -29,14 +31,14 @@ class Shadowing:
         self.most_sigmas = float(-self._map.min())
         angle, x, y = (KeyedStream(seed, f"shadowing {name}").uniform(station_keys) for name in ("angle", "x", "y"))
         turn_rad = 2 * np.pi * angle.astype(float) + axis_rad
-        self._frames = np.array([np.cos(turn_rad), np.sin(turn_rad), x * _CELLS, y * _CELLS], np.float32)
+        self._frames = np.array([np.cos(turn_rad), np.sin(turn_rad), x * _CELLS, y * _CELLS], precision)
 
     def loss_db(self, station: Ints, dx_m: Floats, dy_m: Floats, los: Bools) -> Floats:
         cos, sin, x_offset, y_offset = self._frames.take(station, axis=1)
-        hidden = (~los).astype(np.float32)
+        hidden = (~los).astype(cos.dtype)
         scale = self._los_scale + (self._nlos_scale - self._los_scale) * hidden
-        # Always in single precision, so that a link reads the same cell whatever the precision of its distances.
-        dx, dy = dx_m.astype(np.float32, copy=False) * scale, dy_m.astype(np.float32, copy=False) * scale
+        # Always in one precision, so that a link reads the same cell whatever that of its distances.
+        dx, dy = dx_m.astype(cos.dtype, copy=False) * scale, dy_m.astype(cos.dtype, copy=False) * scale
         cell = np.floor(dx * cos + dy * sin + x_offset + self._nlos_shift * hidden).astype(np.int32) * _CELLS
         cell += np.floor(dy * cos - dx * sin + y_offset).astype(np.int32) & (_CELLS - 1)
         cell &= _CELLS**2 - 1

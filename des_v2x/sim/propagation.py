@@ -35,7 +35,9 @@ class Propagation:
         self._held: list[Callable[[Links, Ints], Floats]] = []
         self._shadowing = None
         if scenario.channel.is_shadowed:
-            self._shadowing = Shadowing(scenario.seed, self._constants, world.station_keys, world.layout.axis_rad)
+            self._shadowing = Shadowing(
+                scenario.seed, self._constants, world.station_keys, world.layout.axis_rad, world.survey_precision
+            )
             self._held.append(self._shadow_db)
         if self._constants.outage_offset is not None:
             self._held.append(self._outage_db)

@@ -21,6 +21,9 @@ def to_ns(time_s: Floats) -> Ints:
 class World:
     """A layout, with the keys by which its stations and vehicles look up their random draws."""
 
+    survey_precision: type[np.floating] = np.float32
+    """Single precision halves the memory traffic. It leaves the interference uncertain by about 1e-5 dB."""
+
     def __init__(self, layout: Layout, slot_ns: int) -> None:
         self.layout = layout
         self.slot_ns = slot_ns

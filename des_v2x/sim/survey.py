@@ -145,6 +145,7 @@ class Survey:
     def _window(self, rows: Ints, size: int) -> _Window:
         neighbours = self.radio.neighbours
         outside = None if size == neighbours.count else neighbours.around(self._anchor[rows], size)
-        links = self.scene.links(rows, np.arange(size)[:, None] if outside is None else outside.stations, np.float32)
+        stations = np.arange(size)[:, None] if outside is None else outside.stations
+        links = self.scene.links(rows, stations, self.scene.world.survey_precision)
         loss_db = self.radio.propagation.loss_db(links, self.radio.sight.hidden_by(links))
         return _Window(links, loss_db if self.all_on else np.where(self.is_on[links.station], loss_db, np.inf), outside)

@@ -58,7 +58,7 @@ def test_odds_of_sight(name, expected):
 @pytest.mark.parametrize(("los", "sigma_db", "decorrelation_m"), [(True, 4, 10), (False, 7.82, 13)])
 def test_shadowing_has_its_sigma_and_correlation(los, sigma_db, decorrelation_m):
     constants = load_scenario("highway", {"channel.model": "3gpp-umi"}).channel.constants
-    shadowing = Shadowing(0, constants, keys_of(map(str, range(400))), 0.0)
+    shadowing = Shadowing(0, constants, keys_of(map(str, range(400))), 0.0, np.float32)
     station, x_m = np.arange(400)[:, None], np.tile(np.arange(-1000.0, 1000), (400, 1))
     loss_db = shadowing.loss_db(station, x_m, 0 * x_m + 7, np.full(x_m.shape, los))
     assert (loss_db == shadowing.loss_db(station, x_m, 0 * x_m + 7, np.full(x_m.shape, los))).all()

@@ -42,8 +42,8 @@ def test_buildings_keep_the_models_probability(model, odds):
 def test_building_shadows_and_shadowing_stay_in_place():
     """The second car drives the first one's path 3 s later."""
     cars = [("first", 0, -2, 72), ("second", -60, -2, 72)]
-    run = simulate(placed([("A", 150, 7.4)], cars, channel__model="3gpp-umi", duration_s=18, stations__beamwidth_deg=170,
-                          cars__beamwidth_deg=170, channel__threshold_db=-100))  # fmt: skip
+    wide = {"stations__beamwidth_deg": 170, "cars__beamwidth_deg": 170, "channel__threshold_db": -100}
+    run = simulate(placed([("A", 150, 7.4)], cars, channel__model="3gpp-umi", duration_s=18, **wide))
     first, second = (run.slots[run.slots.vehicle == name] for name in ("first", "second"))
     assert np.allclose(first.sinr_db[:-10], second.sinr_db[10:])
     turns = run.events[run.events.event.isin(["block", "unblock"]) & run.events.x_m.between(1, 290)]

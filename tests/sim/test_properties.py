@@ -105,9 +105,7 @@ def test_the_showcase_has_every_kind_of_event(highway):
 
 def test_vehicles_keep_a_gap_at_the_stated_density(highway):
     lanes = highway.legs.merge(highway.vehicles).groupby("y_m")
-    assert lanes.size().to_dict() == pytest.approx(
-        {y_m: n for y_m, n in zip(sorted(lanes.groups), (100, 50, 50, 100), strict=True)}
-    )
+    assert lanes.size().to_dict() == pytest.approx(dict(zip(sorted(lanes.groups), (100, 50, 50, 100), strict=True)))
     for y_m, lane in lanes:
         x_m = np.sort(lane.x_m)
         assert np.diff(x_m, append=x_m[0] + 5000).min() >= lane.length_m.iloc[0] + 2 - 1e-9

@@ -12,6 +12,8 @@ from des_v2x.traffic.recorded.orientation import Complexes
 
 HALF_LANE_M = 1.85
 _STEP_M = 10.0
+_ABREAST_M = _STEP_M + 1e-6
+"""Just over a step, so that rounding does not decide whether the point on which the walk began still counts."""
 _CORRIDOR_M = 40.0
 """How far to the side of the walk traffic still belongs to the road, as on the other carriageway."""
 _DRIFT_M = 10.0
@@ -111,8 +113,8 @@ class _Walker:
         """Places and directions, until the traffic ends or has all been walked past before, as on a ring."""
         steps: list[tuple[complex, complex]] = []
         while True:
-            near, offset_m = self._aligned(place_m, way, math.hypot(_CORRIDOR_M, _STEP_M))
-            here = (np.abs(offset_m.real) <= _STEP_M) & (np.abs(offset_m.imag) <= _CORRIDOR_M)
+            near, offset_m = self._aligned(place_m, way, math.hypot(_CORRIDOR_M, _ABREAST_M))
+            here = (np.abs(offset_m.real) <= _ABREAST_M) & (np.abs(offset_m.imag) <= _CORRIDOR_M)
             near, left_m, step = near[here], offset_m.imag[here], sign * len(steps)
             is_old = np.abs(walked_at[near] - step) > 8
             if len(near) and steps and is_old.mean() > 0.5:
