@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from des_v2x.cli import options, rows
-from des_v2x.cli.console import format_metric, progress_bars, say, say_json, say_table
+from des_v2x.cli.console import Unit, format_metric, progress_bars, say, say_json, say_table
 from des_v2x.errors import InputError
 from des_v2x.files import make_folder, numbered, save_csv
 
@@ -57,7 +57,5 @@ def _cell(row: dict[str, Any], name: str, with_change: bool) -> str:
     text, change, high = format_metric(name, row[name]), row[f"{name}_change"], row[f"{name}_change_high"]
     if not with_change or high is None:
         return text
-    scale, decimals = (100.0, 1) if name.startswith("p_") else (1.0, 2)
-    if name.endswith("_bps"):
-        scale = {"G": 1e-9, "M": 1e-6, "k": 1e-3}[text[-6]]
-    return f"{text} ({change * scale:+.{decimals}f} ± {(high - change) * scale:.{decimals}f})"
+    unit = Unit.of(name, row[name])
+    return f"{text} ({unit.number(change, '+')} ± {unit.number(high - change)})"

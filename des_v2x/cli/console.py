@@ -7,6 +7,7 @@ import subprocess
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import NamedTuple
 
 from des_v2x.escaping import for_terminal
 from des_v2x.files import to_json
@@ -57,16 +58,32 @@ def say_ignored(ignored: dict[str, str]) -> None:
         say(*(f"  {key}: {instead}" for key, instead in ignored.items()))
 
 
-def format_metric(name: str, value: float | None, decimals: int = 1) -> str:
-    """A probability as a percentage, a rate in the unit that suits it."""
+class Unit(NamedTuple):
+    """How the values of a metric are printed."""
+
+    scale: float
+    decimals: int
+    name: str
+
+    @classmethod
+    def of(cls, metric: str, value: float) -> "Unit":
+        """A probability as a percentage, a rate in the unit that suits this value."""
+        if metric.startswith("p_"):
+            return cls(100, 1, "%")
+        if not metric.endswith("_bps"):
+            return cls(1, 3 if metric.endswith("_s") else 2, "")
+        size, prefix = (1e9, "G") if abs(value) >= 1e9 else (1e6, "M") if abs(value) >= 1e6 else (1e3, "k")
+        return cls(1 / size, 1 + (value < 10 * size), f" {prefix}bit/s")
+
+    def number(self, value: float, sign: str = "") -> str:
+        return f"{value * self.scale:{sign}z.{self.decimals}f}"
+
+
+def format_metric(name: str, value: float | None, more_decimals: int = 0) -> str:
     if value is None or math.isnan(value):
         return "n/a"
-    if name.startswith("p_"):
-        return f"{value:.{decimals}%}"
-    if not name.endswith("_bps"):
-        return f"{value:.{decimals + 1}f}"
-    scale, unit = (1e9, "Gbit/s") if abs(value) >= 1e9 else (1e6, "Mbit/s") if abs(value) >= 1e6 else (1e3, "kbit/s")
-    return f"{value / scale:.{decimals + (value < 10 * scale)}f} {unit}"
+    unit = Unit.of(name, value)
+    return unit._replace(decimals=unit.decimals + more_decimals).number(value) + unit.name
 
 
 def quoted(word: str | os.PathLike[str]) -> str:

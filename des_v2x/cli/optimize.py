@@ -76,8 +76,8 @@ def optimize(
 
 def _findings(optimum: "Optimum") -> list[str]:
     key, low, high, metric, target = optimum.question
-    found = f"{key} = {optimum.value:.4g}, with {metric} = {format_metric(metric, optimum.level, 2)}"
-    alike = f"Values from {optimum.alike[0]:.4g} to {optimum.alike[1]:.4g} can't be told from it."
+    found = f"{key} = {optimum.value:.4g}, with {metric} = {format_metric(metric, optimum.level, more_decimals=1)}"
+    alike = f"The values tried from {optimum.alike[0]:.4g} to {optimum.alike[1]:.4g} can't be told from it."
     if optimum.alike[0] == optimum.alike[1]:
         alike = "Every other value that was tried can be told from it."
     if optimum.status == "flat":
@@ -85,7 +85,7 @@ def _findings(optimum: "Optimum") -> list[str]:
     if target is None:
         bound = ["That is a bound of the range: a wider one may hold a better value."] * (optimum.status == "at_bound")
         return [f"Best: {found}.", alike, *bound]
-    level = format_metric(metric, target, 2)
+    level = format_metric(metric, target, more_decimals=1)
     if optimum.status == "out_of_reach":
         return [f"The target of {level} is out of reach from {low:g} to {high:g}. Nearest comes {found}."]
     bound = ["That is the lower bound of the range: a smaller value may do as well."] * (optimum.status == "at_bound")

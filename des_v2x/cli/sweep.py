@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from des_v2x.cli import options, rows
-from des_v2x.cli.console import format_metric, progress_bars, quoted, say, say_json, say_table, warn
+from des_v2x.cli.console import Unit, format_metric, progress_bars, quoted, say, say_json, say_table, warn
 
 if TYPE_CHECKING:
     from des_v2x.study.store import Sweep
@@ -76,7 +76,7 @@ def _say_sweep(result: "Sweep", out: Path) -> None:
 
 
 def _cell(row: dict[str, Any], name: str) -> str:
-    text = format_metric(name, row[name])
     if row.get(f"{name}_high") is None:
-        return text
-    return f"{text} ± {format_metric(name, max(row[f'{name}_high'] - row[name], row[name] - row[f'{name}_low']))}"
+        return format_metric(name, row[name])
+    unit, half_width = Unit.of(name, row[name]), max(row[f"{name}_high"] - row[name], row[name] - row[f"{name}_low"])
+    return f"{unit.number(row[name])} ± {unit.number(half_width)}{unit.name}"

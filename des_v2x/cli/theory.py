@@ -28,7 +28,10 @@ def theory(
     if as_json:
         say_json({"reading": reading, "metrics": prediction.metrics, "ignored": prediction.ignored})
         return
-    table = [[METRIC_NAMES[name], name, format_metric(name, value, 2)] for name, value in prediction.metrics.items()]
+    table = [
+        [METRIC_NAMES[name], name, format_metric(name, value, more_decimals=1)]
+        for name, value in prediction.metrics.items()
+    ]
     say_table(["Mean over all deployments", "metric", reading], table, "llr")
     say_ignored(prediction.ignored)
     if seed is not None:

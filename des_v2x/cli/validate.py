@@ -98,10 +98,8 @@ def _say_result(result: "Validation") -> None:
 
 
 def _row(name: str, one: "Check") -> list[str]:
-    simulated, low, high, exact, printed = (format_metric(name, value, 2) for value in one[:5])
+    simulated, low, high, exact, printed = (format_metric(name, value, more_decimals=1) for value in one[:5])
     verdict = one.verdict.replace("_", " ")
     if one.verdict == "effect":
-        verdict += (
-            f": {'-' if one.simulated < one.exact else '+'}{format_metric(name, abs(one.simulated - one.exact), 2)}"
-        )
+        verdict += f": {'-' if one.simulated < one.exact else '+'}{format_metric(name, abs(one.simulated - one.exact), more_decimals=1)}"
     return [name, simulated, "n/a" if math.isnan(one.low) else f"{low} to {high}", exact, printed, verdict]

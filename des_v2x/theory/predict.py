@@ -68,7 +68,8 @@ class Prediction:
         """The chance that the beam is lost within this time of being aimed."""
         times_s = np.asarray(time_s, dtype=float)
         lost = [connectivity.leaving_probability(self._network, self._motion, t) for t in times_s.ravel().tolist()]
-        return np.minimum(np.reshape(lost, times_s.shape), 1.0)
+        shares: Floats = np.minimum(np.reshape(lost, times_s.shape), 1.0)
+        return shares
 
 
 def predict(scenario: ScenarioSource, reading: str = "exact") -> Prediction:

@@ -1,33 +1,25 @@
 """Reading a large SUMO trace: memory must stay flat, and time grow in step with the file's size."""
 
-import json
 import math
-import subprocess
-import sys
 import tempfile
+import time
 from pathlib import Path
+
+from tests.benchmarks.isolated import isolated
 
 SIZES_BYTES = (10**8, 10**9)
 _ROAD_M, _RADIUS_M, _STEP_S, _HEADWAY_S = 3000.0, 4000.0, 0.1, 4.0
 _LANES = ((-4.8, 22.0, "truck"), (-1.6, 32.0, "car"), (1.6, 30.0, "car"), (4.8, 23.0, "truck"))
 
-_RUN = """
-import json, sys, time
-from des_v2x import load_scenario, simulate
 
-reading_ends = []
-def note(task, done, total):
-    if task == "Simulating" and not reading_ends:
-        reading_ends.append(time.process_time())
+def _run(trace: Path) -> tuple[float, float, int]:
+    """The CPU time until the file is read and until the run ends, and the car-slots."""
+    from des_v2x import load_scenario, simulate
 
-run = simulate(load_scenario("highway", {"traffic.file": sys.argv[1]}), sys.argv[2], progress=note)
-try:
-    import resource
-    peak_bytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-except ImportError:
-    peak_bytes = None
-print(json.dumps([reading_ends[0], time.process_time(), peak_bytes, run.summary["car_slots"]]))
-"""
+    began: dict[str, float] = {}
+    scenario = load_scenario("highway", {"traffic.file": trace})
+    run = simulate(scenario, progress=lambda task, done, total: began.setdefault(task, time.process_time()))
+    return began["Simulating"], time.process_time(), run.summary["car_slots"]
 
 
 def write_trace(path: Path, size_bytes: int) -> None:
@@ -70,17 +62,12 @@ def measure() -> list[tuple[str, str]]:
         with tempfile.TemporaryDirectory(prefix="des-v2x-bench-") as folder:
             trace = Path(folder) / "trace.fcd.xml"
             write_trace(trace, size_bytes)
-            command = [sys.executable, "-c", _RUN, str(trace), str(Path(folder) / "run")]
-            report = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
-        reading_s, total_s, peak_bytes, car_slots = json.loads(report)
+            (reading_s, total_s, car_slots), peak_mb = isolated(_run, trace)
         times_s.append((reading_s, total_s))
         label = f"FCD file of {size_bytes / 1e9:g} GB"
         rows += [
             (f"{label}: CPU time", f"{reading_s:.1f} s to read, {total_s:.1f} s with {car_slots:,} car-slots run"),
-            (
-                f"{label}: peak memory",
-                "not measured on this system" if peak_bytes is None else f"{peak_bytes / 1e6:.0f} MB",
-            ),
+            (f"{label}: peak memory", f"{peak_mb:.0f} MB"),
         ]
     reading, total = (large_s / small_s for small_s, large_s in zip(*times_s, strict=True))
     label = f"Time for {SIZES_BYTES[1] / SIZES_BYTES[0]:g} times the size"

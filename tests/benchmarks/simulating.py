@@ -1,0 +1,103 @@
+"""The simulator's speed as ratios. The two sides of a ratio take turns, and the median of the rounds counts."""
+
+import shutil
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+from tests.benchmarks import yardsticks
+from tests.benchmarks.isolated import isolated
+
+ROUNDS = 3
+STANDARD = {"road.length_km": 50, "cars.density_per_km": 20, "duration_s": 300}
+STREET = {
+    "road.length_km": 4,
+    "stations.placement": "regular",
+    "stations.density_per_km": 25,
+    "stations.height_m": 10,
+    "cars.density_per_km": 12.5,
+    "trucks.density_per_km": 0,
+    "channel.model": "3gpp-umi",
+    "duration_s": 300,
+}
+
+
+class Timed(NamedTuple):
+    car_slots: int
+    time_s: float
+    peak_mb: float
+
+    @property
+    def rate(self):
+        return self.car_slots / self.time_s
+
+
+def _simulate(preset, settings):
+    """From the scenario to the closed files. A first tiny run does the imports."""
+    from des_v2x import load_scenario, simulate
+
+    scenario = load_scenario(preset, settings)
+    simulate(load_scenario(scenario, {"duration_s": 0.3, "road.length_km": 4}))
+    began = time.perf_counter()
+    return simulate(scenario).summary["car_slots"], time.perf_counter() - began
+
+
+def timed(preset, settings):
+    (car_slots, time_s), peak_mb = isolated(_simulate, preset, settings)
+    return Timed(car_slots, time_s, peak_mb)
+
+
+def _yardstick(model, slots):
+    return isolated(yardsticks.car_slots_per_s, model, slots)[0]
+
+
+def ratio(ours, theirs, decimals=1):
+    ratios = [one / other for one, other in zip(ours, theirs, strict=True)]
+    return f"{median(ratios):.{decimals}f} times ({min(ratios):.{decimals}f} to {max(ratios):.{decimals}f})"
+
+
+def against_yardsticks():
+    plain, floor, standard, highway = [], [], [], []
+    for _ in range(ROUNDS):
+        floor.append(_yardstick(yardsticks.floor, 1000))
+        standard.append(timed("paper-urban", STANDARD))
+        plain.append(_yardstick(yardsticks.plain, 80))
+        highway.append(timed("highway", STANDARD))
+    yield "plain", f"{median(plain):,.0f} car-slots/s"
+    yield "floor", f"{median(floor):,.0f} car-slots/s"
+    for name, runs in (("standard", standard), ("highway's settings", highway)):
+        rates = [run.rate for run in runs]
+        yield name, f"{median(rates):,.0f} car-slots/s in {max(run.peak_mb for run in runs):.0f} MB"
+        yield f"{name}, against plain", ratio(rates, plain)
+        yield f"{name}, against floor", ratio(rates, floor, 2)
+
+
+def against_ns3():
+    with tempfile.TemporaryDirectory() as folder:
+        program, source = Path(folder, "ns3_links"), Path(__file__).with_name("ns3_links.cc")
+        libraries = [f"-lns3-{name}" for name in ("propagation", "mobility", "network", "core")]
+        build = ["g++", "-O2", "-std=c++17", source, "-o", program, *libraries]
+        if not shutil.which("g++") or subprocess.run(build, capture_output=True).returncode:
+            yield "skipped", "ns-3 is absent. On Debian: apt-get install g++ libns3-dev"
+            return
+        theirs, drawn, cast = [], [], []
+        for _ in range(ROUNDS):
+            drawn.append(timed("highway", {**STREET, "assumptions.independent_blockage": True}).rate)
+            theirs.append(float(isolated(subprocess.check_output, [program])[0]))
+            cast.append(timed("highway", STREET).rate)
+    yield "ns-3", f"{median(theirs):,.0f} car-slots/s"
+    for name, rates in (("line of sight drawn, as in ns-3", drawn), ("line of sight cast by buildings", cast)):
+        yield name, f"{median(rates):,.0f} car-slots/s, {ratio(rates, theirs)} ns-3"
+
+
+def scaling():
+    small = {**STANDARD, "duration_s": 30}
+    larger = {"road": {**small, "road.length_km": 500}, "duration": STANDARD}
+    rounds = [[timed("paper-urban", settings) for settings in (small, *larger.values())] for _ in range(ROUNDS)]
+    base, *others = zip(*rounds, strict=True)
+    for name, runs in zip(larger, others, strict=True):
+        yield f"10 times the {name}, time", ratio([run.time_s for run in runs], [run.time_s for run in base])
+        yield f"10 times the {name}, memory", ratio([run.peak_mb for run in runs], [run.peak_mb for run in base], 2)
