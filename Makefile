@@ -18,6 +18,11 @@ test: $(VENV)/.dev
 bench: $(VENV)/.dev
 	$(BIN)/python -m tests.benchmarks $(ONLY)
 
+wheel: $(VENV)/.dev
+	rm -rf dist
+	$(BIN)/python -m build --outdir dist
+	PYTHON=$(PYTHON) bash .ci/installed dist/*.whl
+
 docs: $(VENV)/.product
 	$(BIN)/python -c "import pathlib, des_v2x.scenario.writing as w; pathlib.Path('docs/keys.md').write_text(w.reference(), 'utf-8')"
 

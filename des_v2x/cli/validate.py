@@ -54,7 +54,7 @@ def validate(
             scheduler=scheduler,
             progress=progress,
         )
-    save_distributions(result._distributions, out)
+    save_distributions(result._tally.compared(), out)
     if as_json:
         say_json(
             {
@@ -101,5 +101,6 @@ def _row(name: str, one: "Check") -> list[str]:
     simulated, low, high, exact, printed = (format_metric(name, value, more_decimals=1) for value in one[:5])
     verdict = one.verdict.replace("_", " ")
     if one.verdict == "effect":
-        verdict += f": {'-' if one.simulated < one.exact else '+'}{format_metric(name, abs(one.simulated - one.exact), more_decimals=1)}"
+        size = format_metric(name, abs(one.simulated - one.exact), more_decimals=1)
+        verdict += f": {'-' if one.simulated < one.exact else '+'}{size}"
     return [name, simulated, "n/a" if math.isnan(one.low) else f"{low} to {high}", exact, printed, verdict]

@@ -65,21 +65,25 @@ class Simulation:
         world = World(layout, scenario.slot_ns)
         radio = Radio(scenario, world, channel_model(scenario) if channel is None else channel)
         policy = policy_of(scenario, int((~layout.fleet.is_truck).sum())) if policy is None else policy
-        self._clock = clock = SlotClock(self.env, scenario, world, radio, Association(policy, layout.fleet))
+        self._clock = SlotClock(self.env, scenario, world, radio, Association(policy, layout.fleet))
 
-        places_m = zip(layout.sites.x_m.tolist(), layout.sites.y_m.tolist(), strict=True)
-        self.stations = [
-            Station(self.env, clock.board, index, name, at_m, clock.station_bells.each[index])
-            for index, (name, at_m) in enumerate(zip(layout.sites.ids, places_m, strict=True))
-        ]
+        self.stations: list[Station] = []
         self.cars: list[Car] = []
         self.trucks: list[Truck] = []
-        for index, visits_ns in enumerate(_visits_ns(layout, scenario.slot_count * scenario.slot_ns)):
+        with patient_collector(len(layout.fleet.ids) + len(layout.sites.ids)):
+            self._start_processes(layout)
+
+    def _start_processes(self, layout: Layout) -> None:
+        clock, slot_ns = self._clock, self.scenario.slot_ns
+        places_m = zip(layout.sites.x_m.tolist(), layout.sites.y_m.tolist(), strict=True)
+        for index, (name, at_m) in enumerate(zip(layout.sites.ids, places_m, strict=True)):
+            self.stations.append(Station(self.env, clock.board, index, name, at_m, clock.station_bells.each[index]))
+        for index, visits_ns in enumerate(_visits_ns(layout, self.scenario.slot_count * slot_ns)):
             common = (self.env, self._log, index, layout.fleet.ids[index], visits_ns)
             if layout.fleet.is_truck[index]:
                 self.trucks.append(Truck(*common))
             else:
-                self.cars.append(Car(*common, clock.vehicle_bells.each[index], scenario.slot_ns))
+                self.cars.append(Car(*common, clock.vehicle_bells.each[index], slot_ns))
 
     def wait(self, duration_s: float) -> simpy.Event:
         """A timeout in seconds, for a script's process to yield."""

@@ -26,6 +26,7 @@ class Tally:
     """Counts of the slots below each of some values. It can take a simulation's rows as they arise."""
 
     def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
         spacing_m = 1000 / max(scenario.stations.density_per_km, 1 / scenario.road.length_km)
         self._values = {
             "distance_m": np.linspace(0, scenario.road.half_width_m + 3 * spacing_m, _POINTS),
@@ -42,9 +43,9 @@ class Tally:
     def merge(self, other: "Tally") -> None:
         self._counts += other._counts
 
-    def compared(self, scenario: Scenario) -> list[Comparison]:
+    def compared(self) -> list[Comparison]:
         below = np.cumsum(self._counts, axis=1)[:, :-1] / max(self._counts[0].sum(), 1)
-        readings = predict(scenario), predict(scenario, "printed")
+        readings = predict(self._scenario), predict(self._scenario, "printed")
         cdfs = [(p.distance_cdf, p.sinr_cdf, p.beam_loss_cdf) for p in readings]
         return [
             Comparison(column, values, simulated, exact(values), printed(values))

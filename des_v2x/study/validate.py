@@ -138,7 +138,7 @@ def _validation_of(scenario: Scenario, done: list[_Replication], goal: _Goal, ig
     else:
         notes.append(f"The intervals are within {wanted}.")
     checks = checks_of(scenario, goal.estimates(done), _car_slots(done), goal.confidence, bool(ignored))
-    return Validation(checks, ignored, goal.confidence, len(done), None, notes, tally.compared(scenario))
+    return Validation(checks, ignored, goal.confidence, len(done), None, notes, tally)
 
 
 def _validate_run(run: Run, confidence: float) -> Validation:
@@ -152,4 +152,4 @@ def _validate_run(run: Run, confidence: float) -> Validation:
             f"{STATIONS_PER_BLOCK} stations each, and has {blocks.used}. Use a longer road, or validate the scenario."
         ]
     checks = checks_of(scenario, blocks.estimates, run.summary["car_slots"], confidence, bool(ignored))
-    return Validation(checks, ignored, confidence, blocks.used, audit(run), notes, blocks.tally.compared(scenario))
+    return Validation(checks, ignored, confidence, blocks.used, audit(run), notes, blocks.tally)

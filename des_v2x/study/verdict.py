@@ -1,12 +1,12 @@
 """Simulated means held against the formulas."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from des_v2x.scenario import Scenario
 from des_v2x.study.audit import Audit
-from des_v2x.study.distributions import Comparison
+from des_v2x.study.distributions import Tally
 from des_v2x.study.intervals import Estimate
 from des_v2x.theory.predict import predict
 from des_v2x.trace.summary import METRICS
@@ -40,7 +40,7 @@ class Validation:
     audit: Audit | None
     """Of a stored run's slots."""
     notes: list[str]
-    _distributions: list[Comparison]
+    _tally: Tally = field(repr=False, compare=False)
 
     @property
     def passed(self) -> bool | None:

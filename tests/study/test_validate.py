@@ -38,7 +38,7 @@ def test_the_simulator_agrees_with_the_formulas(preset, settings):
     assert result.passed is True
     if scenario.road.length_km == 50:
         assert all(c.high - c.low <= 0.04 for name, c in result.metrics.items() if name.startswith("p_"))
-        for one in result._distributions:
+        for one in result._tally.compared():
             assert abs(one.simulated - one.exact).max() < 0.02
 
 

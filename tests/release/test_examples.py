@@ -1,0 +1,64 @@
+"""The scripts in scenarios/ and the examples in the README and docs, each run from an empty folder."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from des_v2x import simulate
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# The heights are worked out in the script itself; 2.507 s is when the truck's front, at 105.55 + 25 t, meets the
+# ray where it enters the truck's lane.
+SAYS = {
+    "best_slot": r"At 0 µs .* is 0.05 s\.\nAt 200 µs .* is 0\.[12] s",
+    "mast_height": r"7\.22 m clears(.|\n)* 7\.0 +0\.9\d+ .*\n +7\.5 +1\.000",
+    "own_channel": r"60 GHz: covered",
+    "own_policy": r"prefer behind: beam holds",
+    "paper_urban": r"p_c +0\.3\d+ +0\.3711 +0\.3889",
+    "passing_a_truck": r"2\.507 +block +near side +truck .*\n +2\.700 +handover +far side +truck +blocked",
+    "predictive_aim": r"position +predictive",
+    "rural_trucks": r"Drawn .* 0 links blocked mid-slot\nCast .* [1-9][\d,]* links blocked",
+    "station_off": r"'station_off': [1-9]",
+    "sumo_highway": r"carRamp",
+}
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("script", sorted((ROOT / "scenarios").glob("*.py")), ids=lambda path: path.stem)
+def test_script(script, tmp_path):
+    done = subprocess.run([sys.executable, "-X", "utf8", script], cwd=tmp_path, capture_output=True, encoding="utf-8")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert re.search(SAYS[script.stem], done.stdout), done.stdout
+
+
+def test_the_example_scenario():
+    summary = simulate(ROOT / "scenarios" / "city_street.toml").summary
+    assert (summary["cars"], summary["stations"], summary["slots"]) == (2 * 25 * 2, 10 * 2, 300)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda path: path.name)
+def test_python_examples(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(blocks(page, "python")), {})
+    assert capsys.readouterr().out
+
+
+def test_the_readmes_commands(cli):
+    lines = [line for block in blocks(PAGES[0], "sh") for line in block.splitlines() if line.startswith("des-v2x ")]
+    assert len(lines) >= 4
+    for line in [lines[0], *lines]:
+        assert cli(*shlex.split(line, comments=True)[1:]).status == 0, line
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text("utf-8")):
+        assert (page.parent / target).exists(), target
