@@ -58,6 +58,8 @@ def movers_at(clip: Clip, time_s: float) -> dict[int, Mover]:
     for row, event in zip(recent["vehicle"], recent["event"], strict=True):
         if row in movers and event not in ("connect", "idle"):
             movers[row].news = event if event in TAGS else None
+        elif row in movers and movers[row].news == "misalign":
+            movers[row].news = None
     return movers
 
 

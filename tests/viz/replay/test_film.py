@@ -54,6 +54,12 @@ def test_the_wedge_stays_fixed_while_the_car_drives_out_of_it(passing):
     np.testing.assert_allclose(wedges[0], wedges[2])
 
 
+def test_a_car_that_has_connected_again_is_no_longer_tagged_as_having_lost_its_beam(passing):
+    """It misaligns at 0.475 s and connects at 0.6 s."""
+    clip = film_clip(passing, Request(road=Stretch(60, 140)))
+    assert [movers_at(clip, time_s)[0].news for time_s in (0.59, 0.61)] == ["misalign", None]
+
+
 @pytest.mark.parametrize(
     "overrides",
     [None, {"cars.beamwidth_deg": 10}, {"cars.beamwidth_deg": 10, "tracking.aim": "predictive"}, "bend"],

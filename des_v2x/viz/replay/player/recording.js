@@ -115,8 +115,11 @@ class Recording {
     for (const vehicle of this.vehicles) {
       const place = this.lastPlace(vehicle, time_s);
       if (!place.isOnRoad) continue;
-      const news = this.#between(vehicle, time_s - CLIP.look.tag_slots * this.slot_s, time_s)
-        .filter((event) => event.event !== "connect" && event.event !== "idle").pop()?.event;
+      let news;
+      for (const { event } of this.#between(vehicle, time_s - CLIP.look.tag_slots * this.slot_s, time_s)) {
+        if (event !== "connect" && event !== "idle") news = event;
+        else if (news === "misalign") news = undefined;
+      }
       movers.push({ vehicle, ...place, link: this.linkAt(vehicle, time_s), news });
     }
     return movers;
