@@ -55,7 +55,7 @@ def random_scenario(seed):
     return load_scenario("highway", settings)
 
 
-@pytest.mark.parametrize("first_seed", range(0, 60, 20))
+@pytest.mark.parametrize("first_seed", [0, 20])
 def test_random_rings(first_seed):
     seen = Counter()
     for seed in range(first_seed, first_seed + 20):

@@ -15,7 +15,8 @@ EXACT_ROWS = [row for row in ROWS if row["reading"] == "exact"]
 
 @pytest.mark.parametrize("row", EXACT_ROWS, ids=range(len(EXACT_ROWS)))
 def test_means_over_seeds_meet_the_reference_values(row):
-    scenario = scenario_of(row, f"duration_s={row['tracking.slot_s']}", "cars.density_per_km=15")
+    road = f"road.length_km={min(50, 400 / float(row['stations.density_per_km']))}"
+    scenario = scenario_of(row, f"duration_s={row['tracking.slot_s']}", "cars.density_per_km=25", road)
     runs = [measure(replica(scenario, number)) for number in range(20)]
     for name in [name for name in runs[0] if name in row]:
         # All 72 intervals hold together with a chance of 99%.

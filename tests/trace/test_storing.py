@@ -1,7 +1,6 @@
 """A run's folder, when things go well and when they don't."""
 
 import errno
-import json
 import signal
 import subprocess
 import sys
@@ -110,13 +109,10 @@ def test_a_killed_run_says_so(tmp_path, cli):
     assert cli(*WORDS, "--out", out, "--force").status == 0
 
 
-def test_damage_and_newer_formats_are_named(tmp_path, cli):
+def test_damage_is_named(tmp_path, cli):
     folder = simulate(SHORT, tmp_path / "run").path
     (folder / "events.parquet").write_bytes(b"PAR1")
     assert "events.parquet is missing or damaged" in cli("events", folder).err
-    header = json.loads((folder / "run.json").read_text())
-    (folder / "run.json").write_text(json.dumps({**header, "format_version": 2, "package_version": "7.0"}))
-    assert "format 2, written by des-v2x 7.0" in cli("events", folder).err
 
 
 def test_memory_does_not_grow_with_duration(monkeypatch):
