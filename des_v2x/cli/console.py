@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from des_v2x.escaping import for_terminal
 from des_v2x.files import to_json
-from des_v2x.progress import Progress
+from des_v2x.progress import Progress, silent
 
 METRIC_NAMES = {
     "p_los": "Station in line of sight",
@@ -94,19 +94,22 @@ def quoted(word: str | os.PathLike[str]) -> str:
 @contextmanager
 def progress_bars() -> Iterator[Progress]:
     """A bar on standard error for each task that is reported; the bars vanish at the end."""
-    from rich import progress
     from rich.console import Console
 
     console = Console(stderr=True)
+    if not console.is_terminal:
+        yield silent
+        return
+
+    from rich import progress
+
     columns = (
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
         progress.TaskProgressColumn(),
         progress.TimeRemainingColumn(),
     )
-    bars = progress.Progress(
-        *columns, console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal
-    )
+    bars = progress.Progress(*columns, console=console, transient=True, redirect_stdout=False)
     tasks: dict[str, progress.TaskID] = {}
 
     def report(task: str, done: float, total: float) -> None:
