@@ -7,6 +7,7 @@ import typer
 
 from des_v2x.cli import options, rows
 from des_v2x.cli.console import say, say_json
+from des_v2x.errors import InputError
 from des_v2x.files import save_csv
 
 
@@ -21,6 +22,7 @@ def export(
     """
     from des_v2x.trace.tables import SCHEMAS
     from des_v2x.traffic.export import as_trace
+    from des_v2x.traffic.inputs import input_files
 
     run, out = rows.opened(folder), out or folder / "csv"
     tables = {name: run.batches(name) for name in SCHEMAS}
@@ -28,9 +30,14 @@ def export(
         "handovers": iter([run.handovers]),
         "trace": iter([as_trace(run.legs, run.vehicles, run.header["ring_m"])]),
     }
-    for name, pieces in tables.items():
-        save_csv(pieces, out / f"{name}.csv")
+    paths = [out / f"{name}.csv" for name in tables]
+    inputs = {path.resolve() for path in input_files(run.scenario)}
+    for path in paths:
+        if path.resolve() in inputs:
+            raise InputError(f"{path} is an input of this run, so it is left alone. Choose another --out.")
+    for path, pieces in zip(paths, tables.values(), strict=True):
+        save_csv(pieces, path)
     if as_json:
-        say_json({"files": [str(out / f"{name}.csv") for name in tables]})
+        say_json({"files": list(map(str, paths))})
     else:
-        say(f"Wrote {', '.join(f'{name}.csv' for name in tables)} to {out}.")
+        say(f"Wrote {', '.join(path.name for path in paths)} to {out}.")

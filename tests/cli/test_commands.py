@@ -113,6 +113,15 @@ def test_export_holds_the_tables(cli):
         pd.testing.assert_frame_equal(pd.read_csv(f"csv/{table}.csv"), getattr(run, table), check_dtype=False)
 
 
+def test_export_leaves_the_runs_own_input_alone(cli):
+    sites = "id,x,y,owner\nA,100,7.4,us\n"
+    Path("stations.csv").write_text(sites)
+    run = simulate(load_scenario("highway", {"duration_s": 0.3, "stations.file": "stations.csv"}))
+    result = cli("export", run.path, "--out", ".")
+    assert (result.status, "is an input of this run" in result.err) == (2, True)
+    assert [path.read_text() for path in Path().iterdir()] == [sites]
+
+
 def test_names_stay_text_in_terminals_and_spreadsheets(odd_names, cli):
     for words in (["events"], ["handovers"], ["handovers", "--vehicle", CAR], ["events", "--station", "x"]):
         result = cli(words[0], odd_names.path, *words[1:])
