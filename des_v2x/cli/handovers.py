@@ -7,6 +7,7 @@ import typer
 
 from des_v2x.cli import options, rows
 from des_v2x.cli.console import quoted, say, say_json, say_table
+from des_v2x.errors import InputError
 from des_v2x.escaping import for_terminal
 from des_v2x.files import replacing
 
@@ -42,6 +43,8 @@ def handovers(
     from des_v2x.trace.tables import Cause
 
     rows.check_one_form(as_csv, as_json)
+    if graph is not None and graph.suffix.lower() != ".graphml":
+        raise InputError(f"--graph {graph} is no name for GraphML. End it in .graphml.")
     run = rows.opened(folder)
     rows.check_known("--vehicle", vehicle, run.vehicles["vehicle"])
     rows.check_known("--station", station, run.stations["station"])

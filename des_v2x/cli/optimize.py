@@ -44,14 +44,14 @@ def optimize(
     if len(over) > 1:
         raise InputError("optimize varies one key. Give --over once, or use `des-v2x sweep` for a grid.")
     question = search.question_of(over[0], metric, target)
-    beyond = search.why_simulate(loaded, question)
+    beyond = search.why_simulate(loaded, question, reading or "exact")
     with progress_bars() as progress:
         if beyond or simulate:
             why = f"the formulas don't cover {', '.join(beyond)}" if beyond else "--simulate is given"
             if reading is not None:
                 raise InputError(f"--reading has no effect, because {why}. Remove it.")
             count = _REPLICATIONS if replications is None else replications
-            out = out or folder_for(loaded, options.default_out(scenario, "-optimize-runs"))
+            out = out or folder_for(loaded, options.default_out(scenario, "-optimize-runs"), [question.key])
             optimum = search.by_simulation(loaded, question, count, out, workers, scheduler, progress)
             how = f"By simulation, {count} common seeds at each value, because {why}."
         else:

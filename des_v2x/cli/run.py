@@ -1,5 +1,6 @@
 """`des-v2x run`."""
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -7,7 +8,7 @@ import typer
 
 from des_v2x.cli import options
 from des_v2x.cli.console import METRIC_NAMES, format_metric, progress_bars, quoted, say, say_json, say_table, warn
-from des_v2x.files import numbered
+from des_v2x.files import new_folder
 
 if TYPE_CHECKING:
     from des_v2x.trace.run import Run
@@ -28,10 +29,9 @@ def run(
     from des_v2x.theory.predict import predict
     from des_v2x.trace.writer import OVERVIEW_FILE
 
-    if out is None:
-        out = next(folder for folder in numbered(options.default_out(scenario)) if force or not folder.exists())
+    wish = out or options.default_out(scenario)
     try:
-        with progress_bars() as progress:
+        with nullcontext(wish) if out or force else new_folder(wish) as out, progress_bars() as progress:
             stored = simulate(loaded, out, force=force, progress=progress)
     except RunInterrupted as interrupted:
         warn(f"Interrupted. The finished slots are in {interrupted.args[0]}, marked as incomplete.")

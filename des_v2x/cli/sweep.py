@@ -34,10 +34,10 @@ def sweep(
     loaded = options.scenario_from(scenario, settings, seed)
 
     from des_v2x.study.campaign import folder_for
-    from des_v2x.study.grid import label
+    from des_v2x.study.grid import axes_of, label
     from des_v2x.study.sweep import sweep as run_sweep
 
-    out = out or folder_for(loaded, options.default_out(scenario, "-sweep"))
+    out = out or folder_for(loaded, options.default_out(scenario, "-sweep"), axes_of(over))
     with progress_bars() as progress:
         result = run_sweep(
             loaded, over, replications=replications, out=out, workers=workers, scheduler=scheduler, progress=progress

@@ -95,6 +95,8 @@ def _say_result(result: "Validation") -> None:
         say("", "Passed." if result.passed else "Failed.")
     elif result.ignored:
         say("", "So this is neither a pass nor a failure: the differences are the effects of these settings.")
+    else:
+        say("", "This is neither a pass nor a failure: there is too little data to judge.")
 
 
 def _row(name: str, one: "Check") -> list[str]:

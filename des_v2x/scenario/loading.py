@@ -1,10 +1,12 @@
 """A scenario from layers of settings: a preset, a file, then overrides. A later layer wins."""
 
+import json
 import os
 import re
 import tomllib
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
@@ -82,16 +84,17 @@ def load_scenario(name_or_path: ScenarioSource, overrides: Overrides | None = No
 
 
 def parse_value(text: str) -> Any:
-    """The value in `key=value`: as in TOML, but a string needs no quotes."""
+    """The value in `key=value`: as in TOML, but a string needs no quotes. JSON, as in a sweep's cells, will do too."""
     text = text.strip()
     if text.lower() in ("true", "false"):
         return text.lower() == "true"
     if re.fullmatch(r"[+-]?(\.\d+|\d+\.)([eE][+-]?\d+)?", text):
         return float(text)
-    try:
+    with suppress(ValueError, RecursionError):
         return tomllib.loads(f"value = {text}")["value"]
-    except (ValueError, RecursionError):
-        return text
+    with suppress(ValueError, RecursionError):
+        return json.loads(text) if text.startswith(("[", "{")) else text
+    return text
 
 
 def _unchecked(values: dict[str, Any]) -> Scenario:

@@ -24,9 +24,13 @@ _EXAMPLES = {
 }
 
 
-def to_toml(scenario: Scenario) -> str:
-    """Every key that has a value, so that the file means the same whatever later becomes of the presets."""
-    exclude = {"duration_s"} if scenario.runs_whole_trace else None
+def to_toml(scenario: Scenario, *, open_ended: bool = False) -> str:
+    """Every key that has a value, so that the file means the same whatever later becomes of the presets.
+
+    `open_ended` leaves out a duration that the user did not set, for a file to which a trace may yet be added.
+    """
+    is_open = scenario.runs_whole_trace or (open_ended and "duration_s" not in scenario.model_fields_set)
+    exclude = {"duration_s"} if is_open else None
     return tomli_w.dumps(scenario.model_dump(exclude_none=True, exclude=exclude))
 
 

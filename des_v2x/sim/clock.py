@@ -1,4 +1,4 @@
-"""The slot clock. At each boundary the links are measured, the stations aim, and the cars learn their lot."""
+"""The slot clock. At each boundary the links are measured, each station picks a car, and the cars learn their lot."""
 
 from bisect import bisect_right
 from collections.abc import Callable, Generator
@@ -50,7 +50,7 @@ class SlotClock:
 
             survey = Survey(self._radio, scene, self.board.is_on.copy())
             chosen = self._association.choose(survey)
-            sends_to = yield from self._let_stations_aim(scene, chosen)
+            sends_to = yield from self._let_stations_pick(scene, chosen)
             service = solve(survey, self._tracker, chosen, sends_to)
             handovers = self._association.settle(survey, service)
             news = self._herald.compare(scene, service, handovers, leaving)
@@ -65,15 +65,15 @@ class SlotClock:
             if not goes_on(slot + 1):
                 return
 
-    def _let_stations_aim(self, scene: Scene, chosen: Ints) -> Generator[simpy.Event, Any, Ints]:
+    def _let_stations_pick(self, scene: Scene, chosen: Ints) -> Generator[simpy.Event, Any, Ints]:
         """The row of the car that each station transmits toward, or NONE."""
         counts = np.bincount(chosen - NONE, minlength=1)
         station = counts[1:].nonzero()[0]
         draws = self._turn_draws.uniform(combine(self._world.station_keys[station], scene.slot))
-        turns: list[int] = []
+        picks: list[int] = []
         yield self.station_bells.ring(
-            station.tolist(), (iter(counts[1:][station].tolist()), iter(draws.tolist()), turns)
+            station.tolist(), (iter(counts[1:][station].tolist()), iter(draws.tolist()), picks)
         )
         sends_to = np.full(len(self.board.is_on), NONE)
-        sends_to[station] = chosen.argsort(kind="stable")[counts.cumsum()[station] + np.array(turns, np.int64)]
+        sends_to[station] = chosen.argsort(kind="stable")[counts.cumsum()[station] + np.array(picks, np.int64)]
         return sends_to

@@ -28,7 +28,7 @@ from des_v2x.sim.vehicle import Truck
 from des_v2x.trace.run import Run
 from des_v2x.trace.summary import Header, Summary
 from des_v2x.trace.tables import FORMAT_VERSION
-from des_v2x.trace.writer import RunWriter, Sink, check_target
+from des_v2x.trace.writer import RunWriter, Sink, check_target, claimed
 from des_v2x.traffic.build import build_layout, with_duration
 from des_v2x.traffic.layout import Layout
 from des_v2x.version import __version__
@@ -108,9 +108,9 @@ class Simulation:
         return run
 
     def _run_into(self, out: Path, force: bool) -> Run:
-        self._claim()
-        writer = RunWriter(out, force, words_of(self._layout))
-        with deferred_interrupt() as interrupted:
+        self._check_unused()
+        with claimed(out, force), deferred_interrupt() as interrupted:
+            writer = RunWriter(out, words_of(self._layout))
             try:
                 writer.start(self.scenario, self._header(None))
                 summary = self._play(writer, interrupted)
@@ -122,7 +122,7 @@ class Simulation:
             raise RunInterrupted(writer.folder)
         return Run(out)
 
-    def _claim(self) -> None:
+    def _check_unused(self) -> None:
         if self._has_run or self.env.now:
             raise InputError("This simulation has already started. Make a new Simulation, and call only its run().")
 

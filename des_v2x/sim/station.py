@@ -45,6 +45,6 @@ class Station:
 
     def _serve(self, bell: simpy.Event) -> Steps:
         while True:
-            car_counts, draws, turns = yield bell
-            # Each of its cars gets a beam. The other stations' cars hear the one that is in use, drawn among them.
-            turns.append(int(next(draws) * next(car_counts)))
+            car_counts, draws, picks = yield bell
+            # Other stations' cars hear the beam toward the car picked here. `Tracker` works out all bearings at once.
+            picks.append(int(next(draws) * next(car_counts)))

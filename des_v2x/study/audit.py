@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from des_v2x.arrays import Bools, Floats
+from des_v2x.scenario import NS_PER_S
 from des_v2x.theory.connectivity import distance_in_beam_m
 from des_v2x.trace.asof import last_by
 from des_v2x.trace.run import Run
@@ -38,7 +39,7 @@ def audit(run: Run) -> Audit:
         slots = slots[slots["outcome"] != "left"]
         if has_closed_form:
             counts[:2] += [len(slots), int(_is_misaligned_wrongly(run, slots).sum())]
-        end_s = slots["time_s"].to_numpy() + run.scenario.slot_ns / 1e9 - 1e-10
+        end_s = slots["time_s"].to_numpy() + run.scenario.slot_ns / NS_PER_S - 1e-10
         slots = slots[~(_latest_s(slots, end_s, turns) >= slots["time_s"].to_numpy())]
         counts[2:] += [len(slots), int(_is_delivered_wrongly(run, slots, handovers).sum())]
     return Audit(*counts.tolist())

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from des_v2x.scenario import NS_PER_S
 from des_v2x.study.distributions import Tally
 from des_v2x.study.intervals import Estimate, ratio_estimate
 from des_v2x.trace.frame import RoadFrame
@@ -26,10 +27,12 @@ class Blocks(NamedTuple):
 
 
 def blocks_of(run: Run, confidence: float) -> Blocks:
-    frame, slot_s = RoadFrame.of(run.header), run.scenario.slot_ns / 1e9
+    frame, slot_s = RoadFrame.of(run.header), run.scenario.slot_ns / NS_PER_S
     count = min(max(run.summary["stations"] // STATIONS_PER_BLOCK, 1), _MOST_BLOCKS)
     sites_m = frame.along(run.stations["x_m"].to_numpy(), run.stations["y_m"].to_numpy())
-    start_m, end_m = (0, run.header["ring_m"]) if run.header["ring_m"] else (sites_m.min(), sites_m.max())
+    start_m, end_m = (
+        (0, run.header["ring_m"]) if run.header["ring_m"] else (min(sites_m, default=0), max(sites_m, default=0))
+    )
     borders_m = np.linspace(start_m, end_m, count + 1)[1:-1]
     totals, tally = np.zeros((1 + len(METRICS), count)), Tally(run.scenario)
     for slots in run.batches("slots"):

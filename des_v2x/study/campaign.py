@@ -1,7 +1,7 @@
 """Replicated runs at many points, of which only the missing ones are simulated."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -17,8 +17,10 @@ from des_v2x.study.grid import Point, label
 from des_v2x.study.inputs import Fingerprints, named_paths
 from des_v2x.study.replications import MEASURES, measure, replica
 from des_v2x.study.runner import Failure, Runner, open_runner
-from des_v2x.study.store import Store, check_folder, open_store
+from des_v2x.study.store import Store, check_folder, open_store, stored_keys
 from des_v2x.traffic.build import build_layout, with_duration
+
+_LAYOUT_KEYS = {"duration_s", "road", "stations", "trucks", "traffic", "tracking", "assumptions"}
 
 
 @dataclass
@@ -74,14 +76,14 @@ def open_campaign(
 
 
 def check_files(points: Sequence[Point], progress: Progress = silent) -> None:
-    """Read each set of input files once, so that a bad one is refused before anything runs."""
-    for paths, point in {named_paths(point.scenario): point for point in points}.items():
-        if paths:
-            with_duration(point.scenario, build_layout(point.scenario, progress))
+    """Lay out each different road that comes from files, so that a bad one is refused before anything runs."""
+    scenarios = (point.scenario for point in points if named_paths(point.scenario))
+    for scenario in {one.model_dump_json(include=_LAYOUT_KEYS): one for one in scenarios}.values():
+        with_duration(scenario, build_layout(scenario, progress))
 
 
-def folder_for(scenario: Scenario, wish: Path) -> Path:
-    """The first of `wish`, `wish-2` and so on that is free, or holds earlier runs of this very scenario."""
+def folder_for(scenario: Scenario, wish: Path, keys: Collection[str]) -> Path:
+    """The first of `wish`, `wish-2` and so on that is free, or holds this very scenario swept over no other keys."""
     fingerprint = Fingerprints().of(scenario)
 
     def suits(folder: Path) -> bool:
@@ -89,6 +91,6 @@ def folder_for(scenario: Scenario, wish: Path) -> Path:
             check_folder(folder, fingerprint)
         except InputError:
             return False
-        return True
+        return set(stored_keys(folder)) <= set(keys)
 
     return next(filter(suits, numbered(wish)))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from des_v2x.arrays import Floats
-from des_v2x.scenario import Scenario
+from des_v2x.scenario import NS_PER_S, Scenario
 from des_v2x.theory.predict import predict
 
 _POINTS = 61
@@ -31,7 +31,7 @@ class Tally:
         self._values = {
             "distance_m": np.linspace(0, scenario.road.half_width_m + 3 * spacing_m, _POINTS),
             "sinr_db": np.linspace(-40, 60, _POINTS),
-            "aligned_s": np.linspace(0, scenario.slot_ns / 1e9, _POINTS),
+            "aligned_s": np.linspace(0, scenario.slot_ns / NS_PER_S, _POINTS),
         }
         self._counts = np.zeros((len(self._values), _POINTS + 1), np.int64)
 

@@ -70,10 +70,10 @@ def question_of(over: str, metric: str, target: float | None) -> Question:
     return Question(key, float(ends[0]), float(ends[1]), metric, target)
 
 
-def why_simulate(scenario: Scenario, question: Question) -> list[str]:
+def why_simulate(scenario: Scenario, question: Question, reading: str) -> list[str]:
     """What the formulas don't cover, anywhere in the range; empty if they apply."""
     ends = [point_at(scenario, {question.key: value}).scenario for value in (question.low, question.high)]
-    ignored = [key for end in ends for key in predict(end).ignored]
+    ignored = [key for end in ends for key in predict(end, reading).ignored]
     return list(dict.fromkeys(ignored + [question.metric] * (question.metric not in METRICS)))
 
 

@@ -1,7 +1,7 @@
 """Independent runs of one scenario, and what is kept of each."""
 
 from des_v2x.errors import InputError
-from des_v2x.scenario import Scenario, load_scenario
+from des_v2x.scenario import NS_PER_S, Scenario, load_scenario
 from des_v2x.streams import digest
 from des_v2x.trace.summary import METRICS
 
@@ -29,7 +29,7 @@ def first_slots(scenario: Scenario, count: int) -> Scenario:
     """
     if "duration_s" in scenario.model_fields_set or scenario.slot_count <= count:
         return scenario
-    return load_scenario(scenario, {"duration_s": count * scenario.slot_ns / 1e9})
+    return load_scenario(scenario, {"duration_s": count * scenario.slot_ns / NS_PER_S})
 
 
 def check_replications(count: int, points: int = 1, least: int = 1, name: str = "replications") -> None:

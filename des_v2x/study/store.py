@@ -8,12 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypedDict, cast
 
-import filelock
 import pandas as pd
 import pyarrow as pa
 
 from des_v2x.errors import InputError
-from des_v2x.files import replacing, save_csv, to_json, writing_to
+from des_v2x.files import is_free, lock, replacing, save_csv, to_json
 from des_v2x.scenario import Scenario, load_scenario, to_toml
 from des_v2x.study.replications import MEASURES, Measures
 from des_v2x.trace.run import SCENARIO_FILE
@@ -21,7 +20,6 @@ from des_v2x.version import __version__
 
 FORMAT_VERSION = 1
 HEADER_FILE = "sweep.json"
-_LOCK_FILE = ".lock"
 _FINISHED = "finished"
 
 
@@ -88,30 +86,24 @@ class Store:
 
 @contextmanager
 def open_store(folder: Path | None, scenario: Scenario, fingerprint: str) -> Iterator[Store]:
-    """The folder, locked. The system releases the lock even if the process is killed."""
+    """The folder, locked."""
     header = _Header(format_version=FORMAT_VERSION, package_version=__version__, fingerprint=fingerprint, keys=None)
     if folder is None:
         yield Store(None, header)
         return
     check_folder(folder, fingerprint)
-    with writing_to(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        try:
-            lock = filelock.FileLock(folder / _LOCK_FILE).acquire(blocking=False)
-        except filelock.Timeout:
-            raise InputError(f"Another sweep is running in {folder}. Wait for it, or choose another --out.") from None
-    with lock:
+    with lock(folder, "sweep"):
         check_folder(folder, fingerprint)
         if not (folder / HEADER_FILE).exists():
             _write(folder / HEADER_FILE, to_json(header))
-        _write(folder / SCENARIO_FILE, to_toml(scenario))
+        _write(folder / SCENARIO_FILE, to_toml(scenario, open_ended=True))
         yield Store(folder, header)
 
 
 def check_folder(folder: Path, fingerprint: str) -> None:
     """Refuse a place that holds anything but a sweep of this very scenario."""
     if not (folder / HEADER_FILE).exists():
-        if folder.exists() and not (folder.is_dir() and all(entry.name[0] == "." for entry in folder.iterdir())):
+        if not is_free(folder):
             raise InputError(f"{folder} exists and is not a sweep, so it is left alone. Choose another --out.")
         return
     header = _read_header(folder)
@@ -125,6 +117,11 @@ def check_folder(folder: Path, fingerprint: str) -> None:
             f"{folder} holds a sweep of another scenario, or of input files that have changed since. "
             "Choose another --out."
         )
+
+
+def stored_keys(folder: Path) -> list[str]:
+    """The keys that the folder's tables sweep; none if it has no whole tables."""
+    return (_read_header(folder)["keys"] or []) if (folder / HEADER_FILE).exists() else []
 
 
 def open_sweep(path: str | os.PathLike[str]) -> Sweep:

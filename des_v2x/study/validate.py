@@ -12,7 +12,7 @@ from des_v2x.study.audit import audit
 from des_v2x.study.blocks import LEAST_BLOCKS, STATIONS_PER_BLOCK, blocks_of
 from des_v2x.study.distributions import Tally
 from des_v2x.study.intervals import Estimate, estimate
-from des_v2x.study.replications import check_replications, first_slots, replica
+from des_v2x.study.replications import MAX_RUNS, check_replications, first_slots, replica
 from des_v2x.study.runner import open_runner, run_all
 from des_v2x.study.verdict import Validation, checks_of, each_confidence
 from des_v2x.theory.predict import predict
@@ -134,7 +134,8 @@ def _validation_of(scenario: Scenario, done: list[_Replication], goal: _Goal, ig
     if sum(one.summary["car_slots"] > 0 for one in done) < 2:
         notes.append("No cars drove, so there is nothing to judge.")
     elif needed > len(done):
-        notes.append(f"The intervals are wider than {wanted}; that needs --max-replications of about {needed}.")
+        cure = f"--max-replications of about {needed}" if needed <= MAX_RUNS else "more replications, or a longer road"
+        notes.append(f"The intervals are wider than {wanted}; that needs {cure}.")
     else:
         notes.append(f"The intervals are within {wanted}.")
     checks = checks_of(scenario, goal.estimates(done), _car_slots(done), goal.confidence, bool(ignored))

@@ -62,12 +62,13 @@ def checks_of(
     exact, printed = predict(scenario).metrics, predict(scenario, "printed").metrics
     checks = {}
     for name, (mean, low, high) in estimates.items():
+        says_nothing = math.isnan(low) or (name.startswith("p_") and low <= 0 and high >= 1)
         if name.startswith("p_") and car_slots:
             # Samples that all agree prove only that the exception is rarer than this.
             unseen = -math.log(1 - each_confidence(confidence)) / car_slots
             low, high = min(low, mean - unseen), min(max(high, mean + unseen), 1.0)
         low = max(low, 0.0)
-        verdict = "undecided" if math.isnan(low) else _verdict(low <= exact[name] <= high, is_beyond)
+        verdict = "undecided" if says_nothing else _verdict(low <= exact[name] <= high, is_beyond)
         checks[name] = Check(mean, low, high, exact[name], printed[name], verdict)
     return checks
 

@@ -1,8 +1,8 @@
 """Writing a run's folder as the run goes."""
 
 import shutil
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from des_v2x.errors import InputError
-from des_v2x.files import numbered, replacing, to_json, writing_to
+from des_v2x.files import is_free, lock, numbered, replacing, to_json, writing_to
 from des_v2x.scenario import Scenario, to_toml
 from des_v2x.trace.run import HEADER_FILE, SCENARIO_FILE, read_header
 from des_v2x.trace.summary import Header
@@ -34,22 +34,17 @@ class Sink(Protocol):
 class RunWriter:
     """Fills a new folder. A run that it is to replace stays as it is until the new one is whole."""
 
-    def __init__(self, out: Path, force: bool, words: Mapping[str, Sequence[str]]) -> None:
-        check_target(out, force)
+    def __init__(self, out: Path, words: Mapping[str, Sequence[str]]) -> None:
+        """The caller has `claimed` the folder."""
         self._out = out
         self._words = {column: pa.array(texts, pa.string()) for column, texts in words.items()}
         self._tables: dict[str, _TableWriter] = {}
-        self.folder = _fresh_sibling(out, "new") if _is_occupied(out) else out
+        self.folder = out if is_free(out) else _fresh_sibling(out, "new")
 
     def start(self, scenario: Scenario, header: Header) -> None:
         with writing_to(self._out):
             self.folder.mkdir(parents=True, exist_ok=True)
-            try:
-                # Created exclusively: of two runs that were given one folder at once, the second stops here.
-                with (self.folder / HEADER_FILE).open("x", encoding="utf-8") as file:
-                    file.write(to_json(header))
-            except FileExistsError:
-                raise InputError(f"Another run is being written to {self.folder}. Choose another --out.") from None
+            _write_header(self.folder, to_json(header))
             (self.folder / SCENARIO_FILE).write_text(to_toml(scenario), encoding="utf-8")
             for name, schema in SCHEMAS.items():
                 self._tables[name] = _TableWriter(self.folder / f"{name}.parquet", schema, self._words)
@@ -64,8 +59,7 @@ class RunWriter:
             for table in self._tables.values():
                 table.flush()
                 table.close()
-            with replacing(self.folder / HEADER_FILE) as draft:
-                draft.write_text(to_json(header) + "\n", encoding="utf-8")
+            _write_header(self.folder, to_json(header) + "\n")
             if header["complete"] and self.folder != self._out:
                 self._take_place()
 
@@ -78,19 +72,41 @@ class RunWriter:
             shutil.rmtree(self.folder, ignore_errors=True)
 
     def _take_place(self) -> None:
-        """The folder itself stays, with any files of the user's; its header is wrong at no moment of the swap."""
-        with replacing(self._out / HEADER_FILE) as draft:
-            draft.write_text(to_json({**read_header(self.folder), "status": "writing", "complete": False}), "utf-8")
-        whole, self.folder = self.folder, self._out
-        (self._out / OVERVIEW_FILE).unlink(missing_ok=True)
-        for name in [*sorted(_OWN_FILES - {HEADER_FILE, OVERVIEW_FILE}), HEADER_FILE]:
-            (whole / name).replace(self._out / name)
-        whole.rmdir()
+        """The folder stays, with any files of the user's. Its header is wrong at no moment, and a failure is undone."""
+        new, out, aside = self.folder, self._out, self._out / ".replaced"
+        names = sorted(_OWN_FILES - {HEADER_FILE})
+        moves = [(out / name, aside / name) for name in names if (out / name).exists()]
+        moves += [(new / name, out / name) for name in (*names, HEADER_FILE) if (new / name).exists()]
+        aside.mkdir(exist_ok=True)
+        with ExitStack() as undo:
+            undo.callback(_write_header, out, (out / HEADER_FILE).read_text(encoding="utf-8"))
+            _write_header(out, to_json({**read_header(new), "status": "writing", "complete": False}))
+            for source, target in moves:
+                source.replace(target)
+                undo.callback(target.replace, source)
+            undo.pop_all()
+        self.folder = out
+        for spent in (aside, new):
+            shutil.rmtree(spent, ignore_errors=True)
+
+
+def _write_header(folder: Path, text: str) -> None:
+    with replacing(folder / HEADER_FILE) as draft:
+        draft.write_text(text, encoding="utf-8")
+
+
+@contextmanager
+def claimed(out: Path, force: bool) -> Iterator[None]:
+    """Keep other runs out of the folder. One may have finished there just before, so it is checked again."""
+    check_target(out, force)
+    with lock(out, "simulation"):
+        check_target(out, force)
+        yield
 
 
 def check_target(out: Path, force: bool) -> None:
     """Refuse a place that holds anything but a run, and a run unless it may be replaced."""
-    if not _is_occupied(out):
+    if is_free(out):
         return
     try:
         read_header(out)
@@ -98,10 +114,6 @@ def check_target(out: Path, force: bool) -> None:
         raise InputError(f"{out} exists and is not a run, so it is never replaced. Choose another --out.") from None
     if not force:
         raise InputError(f"{out} already holds a run. Choose another --out, or replace it with --force.")
-
-
-def _is_occupied(path: Path) -> bool:
-    return path.exists() and (not path.is_dir() or any(path.iterdir()))
 
 
 def _fresh_sibling(path: Path, suffix: str) -> Path:

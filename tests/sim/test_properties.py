@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from des_v2x import Simulation, load_scenario, simulate
 from des_v2x.radio.pathloss import Paths, channel_model
 from des_v2x.scenario.tables import Assumptions
+from tests.sim.placing import placed
 
 FOLLOWS = {
     None: {"connect", "idle"},
@@ -127,3 +128,34 @@ def test_a_run_leaves_the_collector_as_it_was():
     before = gc.get_threshold()
     simulate(load_scenario("highway", {"duration_s": 0.3}))
     assert gc.get_threshold() == before
+
+
+@given(
+    car_y_m=st.floats(-3, 3),
+    car_kmh=st.floats(-10, 10),
+    truck_kmh=st.floats(60, 120),
+    length_m=st.floats(6, 18),
+    slot_s=st.sampled_from([0.25, 0.5, 0.8, 2]),
+)
+def test_how_long_a_truck_blocks_does_not_depend_on_the_slot(car_y_m, car_kmh, truck_kmh, length_m, slot_s):
+    wide = {"stations__beamwidth_deg": 170, "cars__beamwidth_deg": 170, "channel__threshold_db": -100}
+    things = [("A", 100, 7.4)], [("me", 100, car_y_m, car_kmh)], [("T", 70, 5.55, truck_kmh)]
+    events = simulate(placed(*things, duration_s=4, tracking__slot_s=slot_s, trucks__length_m=length_m, **wide)).events
+    start_s, end_s = events.time_s[events.event.isin(["block", "unblock"])]
+    ray_kmh = car_kmh * (7.4 - 5.55) / (7.4 - car_y_m)
+    assert end_s - start_s == pytest.approx(3.6 * length_m / (truck_kmh - ray_kmh), abs=1e-6)
+
+
+@given(
+    car_y_m=st.floats(-3, 3),
+    antenna_m=st.floats(1, 2),
+    truck_m=st.floats(2.5, 5),
+    width_m=st.floats(2, 3),
+    extra_m=st.sampled_from([-0.001, 0.001]),
+)
+def test_a_mast_above_the_computed_height_clears_the_truck(car_y_m, antenna_m, truck_m, width_m, extra_m):
+    mast_m = antenna_m + (truck_m - antenna_m) * (7.4 - car_y_m) / (5.55 - width_m / 2 - car_y_m) + extra_m
+    sizes = {"cars__antenna_height_m": antenna_m, "trucks__height_m": truck_m, "trucks__width_m": width_m}
+    things = [("A", 100, 7.4)], [("me", 100, car_y_m, 0)], [("T", 100, 5.55, 0)]
+    run = simulate(placed(*things, assumptions__flat=False, stations__height_m=mast_m, **sizes))
+    assert run.slots.los.tolist() == [extra_m > 0]

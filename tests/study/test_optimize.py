@@ -80,3 +80,9 @@ def test_bad_questions(cli, words, message):
     result = cli("optimize", *words)
     assert result.status == 2
     assert message in result.err
+
+
+def test_a_reading_that_ignores_a_setting_is_refused(cli):
+    words = "--set", "tracking.overhead_s=0.02", "--over", "tracking.slot_s=0.03:1", "--reading", "printed"
+    result = cli("optimize", "paper-urban", *words)
+    assert (result.status, "don't cover tracking.overhead_s" in result.err) == (2, True)

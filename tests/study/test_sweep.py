@@ -180,3 +180,23 @@ def test_no_main_guard_is_needed(tmp_path, how):
     command = [sys.executable, tmp_path / "study.py" if how == "script" else "-"]
     first, second = subprocess.run(command, input=code, capture_output=True, text=True, check=True).stdout.splitlines()
     assert (first, json.loads(second)) == ("once", sweep(SMALL, {DENSITY: [10, 20]}, workers=1).table.p_c.tolist())
+
+
+@pytest.mark.parametrize("over", ["traffic.file=long.csv", "cars.at=[{x_m=1}],[{x_m=200}]"])
+def test_the_command_to_repeat_a_run_holds_for_traces_and_lists(cli, over):
+    Path("long.csv").write_text("time,id,x,y\n0,a,0,0\n90,a,900,0\n")
+    words = "--set", "tracking.slot_s=3", "--over", over, "--replications", 1, "--workers", 1, "--out", "sweep"
+    again = cli(*shlex.split(cli("sweep", "highway", *words).out.splitlines()[-1])[1:], "--json")
+    assert again.json["metrics"]["throughput_bps"] == open_sweep("sweep").runs.throughput_bps.iloc[-1]
+
+
+def test_every_way_of_reading_a_trace_is_checked_first(cli, simulated):
+    Path("trace.csv").write_text("time,id,x,y\n0,a,0,0\n3,a,90,0\n")
+    words = "--set", "traffic.file=trace.csv", "--over", "traffic.format=ngsim,csv", "--workers", 1
+    assert (cli("sweep", "highway", *words).status, simulated) == (2, [])
+
+
+def test_a_sweep_over_other_keys_spares_the_earlier_tables(cli):
+    overs = f"{DENSITY}=10", "tracking.slot_s=0.2", f"{DENSITY}=10,20"
+    paths = [cli("sweep", "paper-urban", *SETS, "--over", over, "--json").json["path"] for over in overs]
+    assert paths[0] == paths[2] != paths[1]

@@ -27,6 +27,7 @@ def test_means_over_seeds_meet_the_reference_values(row):
 @pytest.mark.parametrize(
     ("preset", "settings"),
     [
+        ("paper-rural", {}),
         ("paper-rural", {"channel.noise_figure_db": 0, "assumptions.always_approaching": False}),
         ("paper-urban", {"tracking.overhead_s": 0.05, "tracking.per_beam_pair_s": 0.0005}),
         ("paper-urban", {"road.length_km": 0.2, "channel.noise_figure_db": 0, "cars.density_per_km": 100}),
@@ -130,3 +131,14 @@ def test_a_scripts_doing_is_beyond_the_formulas():
 def test_bad_options(options):
     with pytest.raises(InputError, match=next(iter(options))):
         validate("paper-urban", **options)
+
+
+def test_intervals_that_say_nothing_are_no_pass():
+    result = validate(load_scenario("paper-urban", {"road.length_km": 1}), max_replications=2, workers=1)
+    assert (result.passed, result.metrics["p_c"].verdict) == (None, "undecided")
+
+
+def test_recorded_traffic_without_stations_is_not_judged(tmp_path):
+    (tmp_path / "trace.csv").write_text("time,id,x,y\n0,a,0,0\n3,a,90,0\n")
+    run = simulate(load_scenario("highway", {"traffic.file": tmp_path / "trace.csv", "stations.at": []}))
+    assert validate(run).passed is None

@@ -77,3 +77,8 @@ def test_the_worst_stretch_is_the_gap_between_stations():
     run = simulate(placed([("A", 100, 7.4)], [("me", 0, 0, 36)], stations__gain_db=20, **settings))
     reach_m = math.sqrt(117.626**2 - 7.4**2)
     assert worst_stretches(run)[0][:2] == pytest.approx((100 + reach_m, 1000 - reach_m), abs=20)
+
+
+def test_the_graph_can_not_take_the_place_of_a_table(run, cli):
+    result = cli("handovers", run.path, "--graph", run.path / "slots.parquet")
+    assert (result.status, "End it in .graphml" in result.err) == (2, True)

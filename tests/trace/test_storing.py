@@ -19,7 +19,7 @@ WORDS = "run", "highway", "--set", "duration_s=0.9", "--set", "road.length_km=1"
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return {path.name: path.read_bytes() for path in folder.glob("[!.]*")}
 
 
 def test_the_summary_is_the_mean_of_the_slots(highway):
@@ -124,3 +124,41 @@ def test_memory_does_not_grow_with_duration(monkeypatch):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[2] < 1.2 * peaks[1]
+
+
+@pytest.mark.parametrize("force", [False, True])
+def test_a_second_run_stays_out_of_a_folder_that_is_being_written(tmp_path, force):
+    first = Simulation(SHORT)
+
+    def intrude():
+        yield first.wait(0.4)
+        with pytest.raises(InputError, match="Another simulation is running" if force else "already holds a run"):
+            simulate(load_scenario(SHORT, {"seed": 2}), tmp_path, force=force)
+
+    intrusion = first.env.process(intrude())
+    run = first.run(tmp_path)
+    assert (intrusion.ok, run.scenario.seed, len(run.slots)) == (True, 0, run.summary["car_slots"])
+
+
+def test_runs_started_together_get_a_folder_each(tmp_path):
+    command = [sys.executable, "-m", "des_v2x", *WORDS, "--seed"]
+    runs = [subprocess.Popen([*command, seed], cwd=tmp_path, stdout=subprocess.DEVNULL) for seed in "12"]
+    assert [run.wait() for run in runs] == [0, 0]
+    assert sorted(open_run(folder).scenario.seed for folder in (tmp_path / "outputs").iterdir()) == [1, 2]
+
+
+@pytest.mark.parametrize("locked", ["run", "run.new"])
+def test_a_swap_that_fails_leaves_the_old_run(tmp_path, monkeypatch, locked):
+    """As on Windows, while a viewer has a table open."""
+    old, replace = simulate(SHORT, tmp_path / "run"), Path.replace
+    before = contents(old.path)
+
+    def refuse(source, target):
+        if source == tmp_path / locked / "slots.parquet":
+            raise PermissionError(errno.EACCES, "in use")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", refuse)
+    with pytest.raises(InputError, match="Permission denied"):
+        simulate(load_scenario(SHORT, {"seed": 1}), old.path, force=True)
+    assert contents(old.path) == before
