@@ -78,5 +78,6 @@ def _say_sweep(result: "Sweep", out: Path) -> None:
 def _cell(row: dict[str, Any], name: str) -> str:
     if row.get(f"{name}_high") is None:
         return format_metric(name, row[name])
-    unit, half_width = Unit.of(name, row[name]), max(row[f"{name}_high"] - row[name], row[name] - row[f"{name}_low"])
-    return f"{unit.number(row[name])} ± {unit.number(half_width)}{unit.name}"
+    unit = Unit.of(name, row[name])
+    mean, low, high = (unit.number(row[f"{name}{part}"]) for part in ("", "_low", "_high"))
+    return f"{mean}{unit.name} ({low} to {high})"

@@ -29,7 +29,7 @@ _WANTED = {
     "string_too_short": "some text",
     "finite_number": "a finite number",
     "list_type": "a list in [brackets]",
-    "model_type": "a table in {braces}",
+    "model_type": "a table in braces, with a name for each value",
     "greater_than": "more than {gt:g}",
     "greater_than_equal": "at least {ge:g}",
     "less_than": "less than {lt:g}",
@@ -74,4 +74,4 @@ def describe(error: ValidationError) -> tuple[str, str]:
     given = str(value).lower() if isinstance(value, bool) else f"{value!r:.60}"
     if wanted is None:
         return key, f"{place} can't be {given}: {finding['msg']}."
-    return key, f"{place} must be {wanted.format(**context) if context else wanted}, not {given}."
+    return key, f"{place} must be {wanted.format(**context)}, not {given}."

@@ -33,6 +33,7 @@ def _in(table: str, *names: str) -> list[str]:
 
 def _without_effect(scenario: Scenario) -> Iterator[tuple[str, str, list[str]]]:
     yield from _by_source(scenario)
+    yield from _by_placement(scenario)
     channel, assumptions = scenario.channel, scenario.assumptions
     if scenario.handover.policy != "hysteresis":
         keys = _in("handover", "hysteresis_db", "time_to_trigger_s")
@@ -70,3 +71,16 @@ def _by_source(scenario: Scenario) -> Iterator[tuple[str, str, list[str]]]:
     if not (scenario.assumptions.independent_blockage and scenario.channel.model == "rural"):
         keys.append("trucks.density_per_km")
     yield "traffic.file", "on recorded traffic", keys
+
+
+def _by_placement(scenario: Scenario) -> Iterator[tuple[str, str, list[str]]]:
+    """A table's speed or height is for the things that state none of their own."""
+    for table, name in (("stations", "height_m"), ("cars", "speed_kmh"), ("trucks", "speed_kmh")):
+        placed = getattr(scenario, table).at
+        if placed and all(getattr(entry, name) is not None for entry in placed):
+            yield f"{table}.at", f"when every entry of {table}.at has its own", _in(table, name)
+    trucks = scenario.trucks
+    if scenario.traffic.file is None and (trucks.at == [] or (trucks.at is None and not trucks.density_per_km)):
+        sizes = () if scenario.assumptions.independent_blockage else ("length_m", "width_m", "height_m")
+        because = "trucks.density_per_km" if trucks.at is None else "trucks.at"
+        yield because, "on a road without trucks", _in("trucks", "speed_kmh", *sizes)

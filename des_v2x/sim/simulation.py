@@ -33,6 +33,8 @@ from des_v2x.traffic.build import build_layout, with_duration
 from des_v2x.traffic.layout import Layout
 from des_v2x.version import __version__
 
+_REPLACED_BY_A_CHANNEL = ("los_loss_1m_db", "los_exponent", "nlos_loss_1m_db", "nlos_exponent", "los_decay_per_m")
+
 
 class RunInterrupted(KeyboardInterrupt):
     """Ctrl-C. Its argument is the folder that holds the slots finished so far."""
@@ -55,6 +57,9 @@ class Simulation:
         scenario = load_scenario(scenario)
         if policy is not None and scenario.handover.policy != "strongest":
             raise InputError("handover.policy has no effect beside a policy of your own. Remove one of the two.")
+        for name in _REPLACED_BY_A_CHANNEL if channel is not None else ():
+            if getattr(scenario.channel, name) is not None:
+                raise InputError(f"channel.{name} has no effect beside a channel of your own. Remove one of the two.")
         self._layout = layout = build_layout(scenario, progress)
         self.scenario = scenario = with_duration(scenario, layout)
         self.env = simpy.Environment(initial_time=0)

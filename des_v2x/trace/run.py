@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, cast
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from des_v2x.errors import InputError
+from des_v2x.errors import InputError, suggestion
 from des_v2x.scenario import Scenario, load_scenario
 from des_v2x.trace.summary import Header, Summary
 from des_v2x.trace.tables import FORMAT_VERSION, SCHEMAS
@@ -37,8 +37,8 @@ class Run:
             )
         if self.header.get("status") == "writing":
             raise InputError(
-                f"The run in {self.path} is incomplete and can't be read: it was killed, the disk filled up, or it "
-                "is still running. Wait for it, or run it again with --force."
+                f"The run in {self.path} is incomplete and can't be read: it was killed, the disk filled up, its "
+                "script failed, or it is still running. Wait for it, or run it again with --force."
             )
         summary = self.header.get("summary")
         if not isinstance(summary, dict) or Header.__required_keys__ - self.header.keys():
@@ -95,7 +95,7 @@ class Run:
 
     def read(self, table: str, columns: Sequence[str] | None = None, filters: Any = None) -> "pd.DataFrame":
         """Part of a table, for runs too large to load. `filters` is as in `pyarrow.parquet.read_table`."""
-        with self._open(table):
+        with self._open(table, columns):
             try:
                 part = pq.read_table(self._folder / f"{table}.parquet", columns=columns, filters=filters or None)
             except OSError:
@@ -104,16 +104,19 @@ class Run:
 
     def batches(self, table: str, columns: Sequence[str] | None = None) -> Iterator["pd.DataFrame"]:
         """A whole table, a piece at a time. An empty table gives one empty piece."""
-        with self._open(table) as file:
+        with self._open(table, columns) as file:
             try:
                 for batch in file.iter_batches(columns=columns) if file.metadata.num_rows else [file.read(columns)]:
                     yield batch.to_pandas()
             except (OSError, pa.ArrowInvalid):
                 raise self._damaged(f"{table}.parquet") from None
 
-    def _open(self, table: str) -> pq.ParquetFile:
+    def _open(self, table: str, columns: Sequence[str] | None) -> pq.ParquetFile:
         if table not in SCHEMAS:
             raise InputError(f"A run has no table {table!r}. Choose from {', '.join(SCHEMAS)}.")
+        for column in columns or ():
+            if column not in SCHEMAS[table].names:
+                raise InputError(f"{table} has no column {column!r}. {suggestion(column, SCHEMAS[table].names, 30)}")
         try:
             file = pq.ParquetFile(self._folder / f"{table}.parquet")
         except (OSError, pa.ArrowInvalid):

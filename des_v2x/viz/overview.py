@@ -30,7 +30,7 @@ def save_overview(run: Run, path: Path) -> None:
     with drawing(10, 6.6, path) as figure:
         axes = figure.subplot_mosaic("aa;bc;dd")
         for top, state, name in (
-            (1.0 * (sums[0] > 0), "idle", "SINR too low"),
+            (1.0 * (sums[0] > 0), "idle", "blocked or too weak"),
             (linked_share + misaligned, "misalign", "out of the beam"),
             (linked_share, "connect", "connected"),
         ):

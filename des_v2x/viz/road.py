@@ -39,7 +39,7 @@ def draw_outage(axes: Axes, run: Run) -> None:
         axes.bar(
             road["from_m"], height, road["to_m"] - road["from_m"], bottom, align="edge", color=STATE_COLOURS[state]
         )
-    keys = [_patch(STATE_COLOURS["idle"], "SINR too low"), _patch(STATE_COLOURS["misalign"], "out of the beam")]
+    keys = [_patch(STATE_COLOURS["idle"], "blocked or too weak"), _patch(STATE_COLOURS["misalign"], "out of the beam")]
     if 0 < len(sites_m) <= _MOST_MASTS:
         keys += axes.plot(sites_m, np.full(len(sites_m), -0.04), "^", color=GREEN, markersize=4, label="station")
     if len(road):

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from des_v2x import InputError, Scenario, load_scenario
+from des_v2x import InputError, Scenario, Simulation, load_scenario
 from des_v2x.scenario import to_toml
 from des_v2x.scenario.writing import reference
 
@@ -33,6 +33,8 @@ def test_files_as_people_save_them(tmp_path, encoding, newline):
     ("setting", "message"),
     [
         ("stations.densty_per_km=3", "Did you mean density_per_km?"),
+        ("stations.at=[100,200]", "stations.at[0] must be a table"),
+        ("cars.at=[[1,2]]", "cars.at[0] must be a table"),
         ("slot_s=1", "Did you mean tracking.slot_s?"),
         ("cars.speed_kmh=fast", "cars.speed_kmh must be a number, not 'fast'"),
         ("cars.speed_kmh=nan", "cars.speed_kmh must be a finite number"),
@@ -86,3 +88,23 @@ def test_the_reference_of_keys_is_current():
     assert (Path(__file__).parents[2] / "docs" / "keys.md").read_text(encoding="utf-8") == reference(), (
         "run `make docs`"
     )
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"cars.speed_kmh": 30, "cars.at": [{"x_m": 0, "speed_kmh": 50}]},
+        {"stations.height_m": 9, "stations.at": [{"x_m": 0, "height_m": 6}]},
+        {"trucks.height_m": 2, "trucks.at": []},
+        {"trucks.speed_kmh": 10, "trucks.density_per_km": 0},
+    ],
+    ids=str,
+)
+def test_a_default_that_nothing_takes_is_refused(settings):
+    with pytest.raises(InputError, match=f"{next(iter(settings))} has no effect"):
+        load_scenario("highway", settings)
+
+
+def test_a_loss_constant_is_refused_beside_a_channel_of_ones_own():
+    with pytest.raises(InputError, match=r"channel\.los_exponent has no effect"):
+        Simulation(load_scenario("highway", {"channel.los_exponent": 5}), channel=object())

@@ -162,3 +162,9 @@ def test_a_swap_that_fails_leaves_the_old_run(tmp_path, monkeypatch, locked):
     with pytest.raises(InputError, match="Permission denied"):
         simulate(load_scenario(SHORT, {"seed": 1}), old.path, force=True)
     assert contents(old.path) == before
+
+
+def test_an_unknown_column_is_named(highway):
+    for read in (highway.read, lambda *what: next(highway.batches(*what))):
+        with pytest.raises(InputError, match="Did you mean sinr_db"):
+            read("slots", ["sinr"])
