@@ -47,7 +47,7 @@ def workers():
     if (os.cpu_count() or 1) < 2:
         yield "skipped", "there is only one core"
         return
-    scenario, over = load_scenario("paper-urban", {"duration_s": 75}), {"stations.density_per_km": [20, 25]}
+    scenario, over = load_scenario("paper-urban", {"duration_s": 120}), {"stations.density_per_km": [20, 25]}
     rounds = [
         [_time_s(sweep, scenario, over, replications=_RUNS // 2, workers=count) for count in (1, 2)]
         for _ in range(ROUNDS)
