@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from des_v2x.trace.run import Run
 
 STATES = ["connect", "misalign", "idle", "catch_up"]
+LOSS_COLUMNS = ["station", "los", "connected_s", "outcome"]
 _STRETCHES = 250
 _NEARLY = 0.75
 
@@ -40,33 +41,32 @@ def outages(run: "Run", vehicles: list[str] | None = None) -> pd.DataFrame:
     return joined.agg({"vehicle": "first", "start_s": "first", "end_s": "last"}).reset_index(drop=True)
 
 
-def outage_along_road(run: "Run") -> pd.DataFrame:
-    """Stretches `from_m` to `to_m` that cars drove on, with their `car_slots` and the share of that time lost.
+def lost_shares(slots: pd.DataFrame, slot_s: float) -> pd.DataFrame:
+    """From `LOSS_COLUMNS`, the share of each slot without a link, under one of `misaligned`, `blocked` and `weak`.
 
-    `misaligned` is the share lost to a beam, `uncovered` that lost to a low SINR, `outage` their sum.
+    A car is blocked if a blocker cut its link, or if it is uncovered and the station that it chose is out of sight.
     """
+    lost = (1 - slots["connected_s"] / slot_s).clip(lower=0)
+    is_misaligned = slots["outcome"] == "misaligned"
+    is_blocked = ~is_misaligned & ((slots["outcome"] == "blocked") | (slots["station"].notna() & ~slots["los"]))
+    reasons = {"misaligned": is_misaligned, "blocked": is_blocked, "weak": ~(is_misaligned | is_blocked)}
+    return pd.DataFrame({reason: lost * holds for reason, holds in reasons.items()})
+
+
+def outage_along_road(run: "Run") -> pd.DataFrame:
+    """Stretches `from_m` to `to_m` that cars drove on: their `car_slots`, mean `lost_shares`, and the sum, `outage`."""
     frame, slot_s = RoadFrame.of(run.header), run.scenario.tracking.slot_s
     width_m = _stretch_m(run, frame)
     sums = []
-    for slots in run.batches("slots", ["x_m", "y_m", "connected_s", "outcome"]):
+    for slots in run.batches("slots", ["x_m", "y_m", *LOSS_COLUMNS]):
         slots = slots[slots["outcome"] != "left"]
-        lost = (1 - slots["connected_s"] / slot_s).clip(lower=0)
         stretch = np.floor(frame.along(slots["x_m"].to_numpy(), slots["y_m"].to_numpy()) / width_m)
-        shares = {"car_slots": 1, "outage": lost, "misaligned": lost.where(slots["outcome"] == "misaligned", 0.0)}
-        sums.append(pd.DataFrame(shares).groupby(stretch).sum())
+        sums.append(lost_shares(slots, slot_s).assign(car_slots=1).groupby(stretch).sum())
     total = pd.concat(sums).groupby(level=0).sum()
+    shares = total.drop(columns="car_slots").div(total["car_slots"], axis=0)
     from_m = total.index.to_numpy(dtype=float) * width_m
-    outage, misaligned = (total[name].to_numpy() / total["car_slots"].to_numpy() for name in ("outage", "misaligned"))
-    return pd.DataFrame(
-        {
-            "from_m": from_m,
-            "to_m": np.minimum(from_m + width_m, run.header["ring_m"] or np.inf),
-            "car_slots": total["car_slots"].to_numpy(),
-            "outage": outage,
-            "misaligned": misaligned,
-            "uncovered": outage - misaligned,
-        }
-    )
+    to_m = np.minimum(from_m + width_m, run.header["ring_m"] or np.inf)
+    return shares.assign(outage=shares.sum(axis=1), from_m=from_m, to_m=to_m, car_slots=total["car_slots"])
 
 
 def worst_stretches(run: "Run", count: int = 5) -> list[Stretch]:

@@ -5,10 +5,11 @@ from pathlib import Path
 import numpy as np
 from matplotlib.ticker import PercentFormatter
 
+from des_v2x.trace.outages import LOSS_COLUMNS, lost_shares
 from des_v2x.trace.run import Run
 from des_v2x.viz.labels import LABELS
 from des_v2x.viz.road import draw_outage
-from des_v2x.viz.style import BLUE, STATE_COLOURS, VERMILION, drawing, legend_above
+from des_v2x.viz.style import BLUE, LOSSES, VERMILION, drawing, legend_above
 
 _STEPS = 300
 _SINR_EDGES_DB = np.arange(-40, 72, 2)
@@ -17,24 +18,22 @@ _SINR_EDGES_DB = np.arange(-40, 72, 2)
 def save_overview(run: Run, path: Path) -> None:
     slot_s, per_step = run.scenario.tracking.slot_s, max(-(-run.summary["slots"] // _STEPS), 1)
     steps = max(-(-run.summary["slots"] // per_step), 1)
-    sums, sinr_counts = np.zeros((4, steps)), np.zeros(len(_SINR_EDGES_DB) - 1)
-    for slots in run.batches("slots", ["slot", "sinr_db", "connected_s", "throughput_bps", "outcome"]):
+    sums, sinr_counts = np.zeros((2 + len(LOSSES), steps)), np.zeros(len(_SINR_EDGES_DB) - 1)
+    for slots in run.batches("slots", ["slot", "sinr_db", "throughput_bps", *LOSS_COLUMNS]):
         slots = slots[slots["outcome"] != "left"]
-        linked = slots["connected_s"] / slot_s
-        parts = None, linked, (1 - linked) * (slots["outcome"] == "misaligned"), slots["throughput_bps"]
+        lost = lost_shares(slots, slot_s)
+        parts = None, slots["throughput_bps"], *(lost[reason] for reason in LOSSES)
         sums += [np.bincount(slots["slot"] // per_step, weights, steps) for weights in parts]
         sinr_counts += np.histogram(slots["sinr_db"].clip(*_SINR_EDGES_DB[[0, -1]]), _SINR_EDGES_DB)[0]
-    linked_share, misaligned, throughput_bps = sums[1:] / np.maximum(sums[0], 1)
+    has_cars, throughput_bps, *losses = sums / np.maximum(sums[0], 1)
+    shares = np.array([has_cars - sum(losses), *reversed(losses)])
+    colours, names = zip((BLUE, "connected"), *reversed(LOSSES.values()), strict=True)
     edges_s = np.minimum(np.arange(steps + 1) * per_step, max(run.summary["slots"], 1)) * slot_s
 
     with drawing(10, 6.6, path) as figure:
         axes = figure.subplot_mosaic("aa;bc;dd")
-        for top, state, name in (
-            (1.0 * (sums[0] > 0), "idle", "blocked or too weak"),
-            (linked_share + misaligned, "misalign", "out of the beam"),
-            (linked_share, "connect", "connected"),
-        ):
-            axes["a"].stairs(top, edges_s, fill=True, color=STATE_COLOURS[state], label=name)
+        padded = np.pad(shares, [(0, 0), (0, 1)])
+        axes["a"].stackplot(edges_s, padded, colors=colours, labels=names, step="post", linewidth=0)
         axes["a"].set(title="How cars spend their time", xlabel="Time (s)", xlim=edges_s[[0, -1]], ylim=(0, 1))
         axes["a"].yaxis.set_major_formatter(PercentFormatter(1))
         legend_above(axes["a"])

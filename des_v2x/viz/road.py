@@ -3,10 +3,12 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
 from des_v2x.arrays import Floats
@@ -16,7 +18,7 @@ from des_v2x.trace.outages import outage_along_road
 from des_v2x.trace.run import Run
 from des_v2x.traffic.layout import wrap
 from des_v2x.viz.labels import ALONG_ROAD
-from des_v2x.viz.style import BLUE, GREEN, GREY, INK, STATE_COLOURS, STATE_NAMES, VERMILION, legend_above
+from des_v2x.viz.style import BLUE, GREEN, GREY, INK, LOSSES, STATE_COLOURS, STATE_NAMES, VERMILION, legend_above
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,18 +34,15 @@ def stations_along_m(run: Run) -> Floats:
 
 def draw_outage(axes: Axes, run: Run) -> None:
     road, sites_m = outage_along_road(run), stations_along_m(run)
-    for state, height, bottom in (
-        ("idle", road["uncovered"], 0.0),
-        ("misalign", road["misaligned"], road["uncovered"]),
-    ):
-        axes.bar(
-            road["from_m"], height, road["to_m"] - road["from_m"], bottom, align="edge", color=STATE_COLOURS[state]
-        )
-    keys = [_patch(STATE_COLOURS["idle"], "blocked or too weak"), _patch(STATE_COLOURS["misalign"], "out of the beam")]
+    keys: list[Artist] = [Patch(color=colour, label=name) for colour, name in LOSSES.values()]
+    if len(road):
+        # Every other step is the gap between two stretches, which is mostly of no length.
+        edges_m, heights = road[["from_m", "to_m"]].to_numpy().ravel(), np.zeros((len(LOSSES), 2 * len(road)))
+        heights[:, ::2] = road[list(LOSSES)].T
+        axes.stackplot(edges_m, heights, colors=[colour for colour, _ in LOSSES.values()], step="post", linewidth=0)
+        axes.set_xlim(edges_m[0], edges_m[-1])
     if 0 < len(sites_m) <= _MOST_MASTS:
         keys += axes.plot(sites_m, np.full(len(sites_m), -0.04), "^", color=GREEN, markersize=4, label="station")
-    if len(road):
-        axes.set_xlim(road["from_m"].min(), road["to_m"].max())
     axes.set(xlabel=ALONG_ROAD, ylabel="Time without a link", ylim=(-0.08, 1), title="Outage along the road")
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     legend_above(axes, keys)
@@ -128,7 +127,3 @@ def _busy_stretch_m(slots: "pd.DataFrame", around_m: float | None) -> tuple[floa
     length_m = (high_m - low_m) * min(_MOST_CARS * slots["slot"].nunique() / len(slots), 1)
     low_m = np.clip((low_m if around_m is None else around_m) - length_m / 2, low_m, max(high_m - length_m, low_m))
     return low_m, low_m + length_m
-
-
-def _patch(colour: str, label: str) -> Line2D:
-    return Line2D([], [], color=colour, marker="s", markersize=7, linestyle="", label=label)

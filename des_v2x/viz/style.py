@@ -8,6 +8,7 @@ import matplotlib as mpl
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from des_v2x.errors import InputError
 from des_v2x.files import replacing
@@ -19,7 +20,10 @@ SERIES = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, INK)
 
 STATE_COLOURS = {"connect": BLUE, "misalign": ORANGE, "idle": INK, "catch_up": PURPLE}
 STATE_NAMES = {"connect": "connected", "misalign": "misaligned", "idle": "idle", "catch_up": "caught up"}
+LOSSES = {"blocked": (INK, "blocked"), "weak": (GREY, "in sight, too weak"), "misaligned": (ORANGE, "out of the beam")}
+"""The colour and the name of each reason to be without a link."""
 SUFFIXES = (".png", ".pdf", ".svg")
+_DPI = 150
 
 
 def check_picture(path: Path) -> None:
@@ -38,9 +42,11 @@ def house_style() -> Iterator[None]:
             "axes.spines.top": False,
             "axes.spines.right": False,
             "axes.formatter.useoffset": False,
+            "figure.autolayout": False,
+            "figure.constrained_layout.use": False,
             "legend.frameon": False,
             "pdf.fonttype": 42,
-            "savefig.dpi": 150,
+            "savefig.dpi": _DPI,
             "text.usetex": False,
         }
     ):
@@ -51,8 +57,12 @@ def house_style() -> Iterator[None]:
 def drawing(width_in: float, height_in: float, *paths: Path) -> Iterator[Figure]:
     """A figure that is saved to each path at the end. It needs no display, and leaves pyplot alone."""
     with house_style():
-        figure = Figure(figsize=(width_in, height_in), layout="constrained")
+        layout = ConstrainedLayoutEngine()
+        figure = Figure(figsize=(width_in, height_in), dpi=_DPI, layout=layout)
         yield figure
+        # Laid out once. With an engine set, each save would lay it out again, and draw it twice.
+        layout.execute(figure)
+        figure.set_layout_engine(None)
         for path in paths:
             with replacing(path) as draft:
                 figure.savefig(draft)

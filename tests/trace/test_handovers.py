@@ -72,6 +72,14 @@ def test_outages_from_the_log_match_the_summary_and_the_slots(highway):
     assert np.average(road.outage, weights=road.car_slots) == pytest.approx(1 - highway.slots.connected_s.mean() / 0.3)
 
 
+def test_outage_is_told_apart_by_its_reason():
+    """Standing cars 100 m from their masts: 10 dB in sight, -14 dB behind a truck. At 900 m in sight it is -17 dB."""
+    stations, cars = [("A", 0, 100), ("B", 2000, 100)], [("seen", 0, 0, 0), ("hidden", 2000, 0, 0), ("far", 900, 0, 0)]
+    run = simulate(placed(stations, cars, [("T", 2000, 5, 0)], channel__noise_figure_db=16))
+    road = outage_along_road(run).set_index("from_m")[["misaligned", "blocked", "weak", "outage"]]
+    assert road.T.to_dict("list") == {0: [0, 0, 0, 0], 900: [0, 0, 1, 1], 2000: [0, 1, 0, 1]}
+
+
 def test_the_worst_stretch_is_the_gap_between_stations():
     settings = {"duration_s": 90, "road__length_km": 0.9, "channel__noise_figure_db": 29, "stations__beamwidth_deg": 90}
     run = simulate(placed([("A", 100, 7.4)], [("me", 0, 0, 36)], stations__gain_db=20, **settings))
