@@ -1,5 +1,7 @@
 """The `des-v2x` command: its subcommands, and how errors end it."""
 
+import atexit
+import gc
 import io
 import sys
 from importlib import import_module
@@ -9,6 +11,7 @@ import typer
 
 from des_v2x.cli.console import warn
 from des_v2x.errors import InputError
+from des_v2x.sim.interpreter import patient_collector
 from des_v2x.version import __version__
 
 COMMANDS = (
@@ -47,7 +50,10 @@ def _root(
     """Simulate millimetre-wave links between roadside stations and moving cars. Start with: des-v2x run highway"""
 
 
+@patient_collector()
 def main() -> None:
+    # Spares Python a last pass over all that pandas and matplotlib hold.
+    atexit.register(gc.freeze)
     for output in (sys.stdout, sys.stderr):
         if isinstance(output, io.TextIOWrapper):
             output.reconfigure(errors="backslashreplace")

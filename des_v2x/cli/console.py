@@ -94,14 +94,12 @@ def quoted(word: str | os.PathLike[str]) -> str:
 @contextmanager
 def progress_bars() -> Iterator[Progress]:
     """A bar on standard error for each task that is reported; the bars vanish at the end."""
-    from rich.console import Console
-
-    console = Console(stderr=True)
-    if not console.is_terminal:
+    if not sys.stderr.isatty():
         yield silent
         return
 
     from rich import progress
+    from rich.console import Console
 
     columns = (
         progress.TextColumn("{task.description}", markup=False),
@@ -109,7 +107,7 @@ def progress_bars() -> Iterator[Progress]:
         progress.TaskProgressColumn(),
         progress.TimeRemainingColumn(),
     )
-    bars = progress.Progress(*columns, console=console, transient=True, redirect_stdout=False)
+    bars = progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
     tasks: dict[str, progress.TaskID] = {}
 
     def report(task: str, done: float, total: float) -> None:

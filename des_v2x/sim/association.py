@@ -112,5 +112,5 @@ class Association:
 
 
 def _obstacle(survey: Survey, row: Ints, station: Ints) -> Ints:
-    hidden_by = survey.radio.sight.hidden_by(survey.scene.links(row, station))
+    hidden_by = survey.hidden_by(row, station)
     return hidden_by if survey.all_on else np.where(survey.is_on[station], hidden_by, _OFF)

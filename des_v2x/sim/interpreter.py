@@ -6,7 +6,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_OBJECTS_PER_PROCESS = 10
+_NEW_OBJECTS = 200_000
+"""Enough for all processes of a usual run, so that a study's run is freed in one pass over young objects."""
 
 
 @contextmanager
@@ -31,14 +32,13 @@ def deferred_interrupt() -> Iterator[threading.Event]:
 
 
 @contextmanager
-def patient_collector(processes: int) -> Iterator[None]:
-    """Each slot makes and frees a few objects per process. The cycle collector would scan them all, for nothing."""
+def patient_collector() -> Iterator[None]:
+    """Imports and SimPy's processes make many objects that stay. The cycle collector would scan them over and over."""
     usual, *older = gc.get_threshold()
-    patient = _OBJECTS_PER_PROCESS * processes
-    if not 0 < usual < patient:
+    if not 0 < usual < _NEW_OBJECTS:
         yield
         return
-    gc.set_threshold(patient, *older)
+    gc.set_threshold(_NEW_OBJECTS, *older)
     try:
         yield
     finally:

@@ -13,7 +13,7 @@ from des_v2x.arrays import Bools, Floats, Ints, expand
 from des_v2x.radio.boxes import low_part
 from des_v2x.scenario import Scenario
 from des_v2x.sim.blockers import Spans
-from des_v2x.sim.scene import NONE, Links, on_ring
+from des_v2x.sim.scene import NONE, Links, Scene, on_ring
 from des_v2x.traffic.layout import Layout, TruckLane
 
 _CELLS_PER_TRUCK = 8
@@ -43,9 +43,10 @@ class Lanes:
         self._is_alike = bool((self._low == self._low[:, :1]).all())
         # Both lanes lie on one line, the upper one's laps beyond the lower one's, with room for any ray or slot.
         laps = np.arange(-1 - math.ceil(trucks.length_m / self._ring_m), 2 + math.ceil(trucks.length_m / self._ring_m))
-        self._lower_m, self._upper_m = (self._ring_m * (n * len(laps) - laps[0]) for n in (0, 1))
+        self._origins_m = self._ring_m * (np.array([0, len(laps)]) - laps[0])
+        self._placed: tuple[Scene | None, Floats] = None, np.empty(0)
         parts = [
-            (lane.x_m + lap * self._ring_m + (self._upper_m if lane.y_m > 0 else self._lower_m), lane.vehicle)
+            (lane.x_m + lap * self._ring_m + self._origins_m[int(lane.y_m > 0)], lane.vehicle)
             for lane in lanes
             for lap in laps
         ]
@@ -94,24 +95,27 @@ class Lanes:
         return Spans(link[pair], from_s[hides], until_s[hides], self._vehicle[truck[pair]])
 
     def _crossing(self, links: Links) -> _Crossing:
-        cars, precision = links.scene.cars, links.dx_m.dtype
+        precision, upward = links.dx_m.dtype, links.dy_m > 0
         low = (self._low[:, :1] if self._is_alike else self._low[:, links.station]).astype(precision)
-        upward = links.dy_m > 0
-        toward_m = np.copysign(1, links.dy_m) * cars.y_m[links.row].astype(precision)
+        toward_m = np.copysign(1, links.dy_m) * links.scene.cars.y_m[links.row].astype(precision)
         per_m = 1 / np.maximum(np.abs(links.dy_m), 1e-12)
-        enters = np.clip((self._edges_m[0] - toward_m) * per_m, low[0], 1.25)
+        enters = np.minimum(np.maximum((self._edges_m[0] - toward_m) * per_m, low[0]), 1.25)
         leaves = np.minimum((self._edges_m[1] - toward_m) * per_m, low[1])
-        driven_m = self._upper_mps * links.scene.start_s
-        x_m = cars.x_m[links.row]
-        lower_m, upper_m = on_ring(np.array([x_m + driven_m, x_m - driven_m]), self._ring_m)
-        lower_m += self._lower_m
-        return _Crossing(upward, enters, leaves, lower_m + upward * (upper_m + self._upper_m - lower_m))
+        return _Crossing(upward, enters, leaves, self._cars_m(links.scene).take(2 * links.row + upward))
+
+    def _cars_m(self, scene: Scene) -> Floats:
+        """A row for each car: its x in the frames of the lower lane and the upper one."""
+        if self._placed[0] is not scene:
+            driven_m = self._upper_mps * scene.start_s
+            on_ring_m = on_ring(scene.cars.x_m[:, None] + [driven_m, -driven_m], self._ring_m)
+            self._placed = scene, on_ring_m + self._origins_m
+        return self._placed[1]
 
     def _first_from(self, x_m: Floats) -> Ints:
         """The first truck whose centre is not before x. A table of cells beats a binary search several times over."""
         first: Ints = self._first_in_cell.take((x_m * self._cells_per_m).astype(np.int64), mode="clip")
         flat, flat_m = first.reshape(-1), x_m.reshape(-1)
-        behind = np.flatnonzero(self._centre_m.take(flat) < flat_m)
+        behind = (self._centre_m.take(flat) < flat_m).nonzero()[0]
         while len(behind):
             flat[behind] += 1
             behind = behind[self._centre_m[flat[behind]] < flat_m[behind]]

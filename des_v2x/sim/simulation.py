@@ -46,6 +46,7 @@ class Simulation:
     `policy` and `channel` take the place of the scenario's handover policy and channel model.
     """
 
+    @patient_collector()
     def __init__(
         self,
         scenario: ScenarioSource,
@@ -75,8 +76,7 @@ class Simulation:
         self.stations: list[Station] = []
         self.cars: list[Car] = []
         self.trucks: list[Truck] = []
-        with patient_collector(len(layout.fleet.ids) + len(layout.sites.ids)):
-            self._start_processes(layout)
+        self._start_processes(layout)
 
     def _start_processes(self, layout: Layout) -> None:
         clock, slot_ns = self._clock, self.scenario.slot_ns
@@ -131,6 +131,7 @@ class Simulation:
         if self._has_run or self.env.now:
             raise InputError("This simulation has already started. Make a new Simulation, and call only its run().")
 
+    @patient_collector()
     def _play(self, sink: Sink | None, interrupted: threading.Event) -> Summary:
         def goes_on(slots_done: int) -> bool:
             self._progress("Simulating", slots_done, total)
@@ -138,8 +139,7 @@ class Simulation:
 
         self._has_run, total = True, self.scenario.slot_count
         recorder = Recorder(self._layout, self._log, sink)
-        with patient_collector(len(self.cars) + len(self.stations)):
-            self.env.run(self.env.process(self._clock.tick(recorder, goes_on)))
+        self.env.run(self.env.process(self._clock.tick(recorder, goes_on)))
         return recorder.summary()
 
     def _header(self, summary: Summary | None) -> Header:
@@ -157,6 +157,7 @@ class Simulation:
         )
 
 
+@patient_collector()
 def simulate(
     scenario: ScenarioSource,
     out: str | os.PathLike[str] | None = None,
@@ -170,6 +171,7 @@ def simulate(
     return Simulation(scenario, progress=progress).run(out, force=force)
 
 
+@patient_collector()
 def summarise(scenario: Scenario, sink: Sink | None = None) -> Summary:
     """Run a scenario without storing it. A sink sees the rows as they arise."""
     return Simulation(scenario)._play(sink, threading.Event())

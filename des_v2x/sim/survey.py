@@ -54,6 +54,7 @@ class Radio:
 
 class _Window(NamedTuple):
     links: Links
+    hidden_by: Ints
     loss_db: Floats
     outside: Neighbourhood | None
     """None if the window holds every station."""
@@ -86,6 +87,12 @@ class Survey:
         links = self.scene.links(self.scene.rows.reshape(-1, *[1] * (station.ndim - 1)), station)
         loss_db = self.radio.propagation.loss_db(links, self.radio.sight.hidden_by(links))
         return np.where(self.is_on[station] & (station != NONE), -loss_db, -np.inf)
+
+    def hidden_by(self, row: Ints, station: Ints) -> Ints:
+        """What hides some links. On a short road, all of them are known already."""
+        if len(self._first) == 1 and self._first[0].outside is None:
+            return self._first[0].hidden_by[station, row]
+        return self.radio.sight.hidden_by(self.scene.links(row, station))
 
     def _take_strongest(self, window: _Window) -> Ints:
         """Note the best station in each car's window; return the cars for which one outside could be better."""
@@ -147,5 +154,8 @@ class Survey:
         outside = None if size == neighbours.count else neighbours.around(self._anchor[rows], size)
         stations = np.arange(size)[:, None] if outside is None else outside.stations
         links = self.scene.links(rows, stations, self.scene.world.survey_precision)
-        loss_db = self.radio.propagation.loss_db(links, self.radio.sight.hidden_by(links))
-        return _Window(links, loss_db if self.all_on else np.where(self.is_on[links.station], loss_db, np.inf), outside)
+        hidden_by = self.radio.sight.hidden_by(links)
+        loss_db = self.radio.propagation.loss_db(links, hidden_by)
+        if not self.all_on:
+            loss_db = np.where(self.is_on[links.station], loss_db, np.inf)
+        return _Window(links, hidden_by, loss_db, outside)

@@ -81,4 +81,4 @@ def _serving_in(network: Network, los: bool, breaks_m: tuple[float, ...]) -> Ser
 
 def _sight_odds(network: Network, los: bool, along_m: Floats) -> Floats:
     is_true = network.reading.sight_at_true_distance
-    return network.odds(los, np.hypot(along_m, network.half_width_m) if is_true else along_m)
+    return network.odds(los, np.sqrt(along_m**2 + network.half_width_m**2) if is_true else along_m)

@@ -30,4 +30,7 @@ def panels(edges: Floats, order: int) -> tuple[Floats, Floats]:
 def stretched(low: Floats, high: Floats, scale: float, order: int) -> tuple[Floats, Floats]:
     """As `between`, with nodes spread evenly below `scale` and logarithmically beyond it."""
     nodes, weights = between(np.arcsinh(low / scale), np.arcsinh(high / scale), order)
-    return scale * np.sinh(nodes), weights * scale * np.cosh(nodes)
+    # Both sinh and cosh from one exponential, since these are most of the cost of a probability.
+    rising = np.exp(nodes)
+    falling = 1 / rising
+    return scale / 2 * (rising - falling), weights * (scale / 2) * (rising + falling)

@@ -50,8 +50,11 @@ class RunWriter:
                 self._tables[name] = _TableWriter(self.folder / f"{name}.parquet", schema, self._words)
 
     def add(self, table: str, rows: Columns) -> None:
-        with writing_to(self._out):
-            self._tables[table].add(rows)
+        writer = self._tables[table]
+        writer.add(rows)
+        if writer.is_full:
+            with writing_to(self._out):
+                writer.flush()
 
     def finish(self, header: Header) -> None:
         """Close the tables, then mark the run as readable. `folder` is afterwards where the run is."""
@@ -140,9 +143,11 @@ class _TableWriter:
 
     def add(self, rows: Columns) -> None:
         self._pieces.append(rows)
-        self._rows += len(rows[self._schema.names[0]])
-        if self._rows >= _GROUP_ROWS or len(self._pieces) >= _GROUP_PIECES:
-            self.flush()
+        self._rows += len(next(iter(rows.values())))
+
+    @property
+    def is_full(self) -> bool:
+        return self._rows >= _GROUP_ROWS or len(self._pieces) >= _GROUP_PIECES
 
     def flush(self) -> None:
         if self._rows:
