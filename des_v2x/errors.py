@@ -8,6 +8,13 @@ class InputError(ValueError):
     """Bad input. The message names the place and the cure; commands print it and exit with status 2."""
 
 
+def newer_format(what: str, found: int, written_by: str, known: int) -> InputError:
+    return InputError(
+        f"{what} of format {found}, written by des-v2x {written_by}; this version reads up to format {known}. "
+        "Upgrade des-v2x."
+    )
+
+
 def suggestion(word: str, known: Iterable[str], most: int = 12) -> str:
     """A sentence that offers the known word nearest to a mistaken one, or else lists what is known."""
     choices = list(known)

@@ -11,11 +11,6 @@ def for_terminal(text: str) -> str:
     return _CONTROLS.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
-def for_plot(text: str) -> str:
-    """Safe as a matplotlib label, where `$` would start a formula."""
-    return for_terminal(text).replace("$", r"\$")
-
-
 def for_spreadsheet(text: str) -> str:
     """With a leading apostrophe if a spreadsheet would run the cell as a formula."""
     is_formula = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))

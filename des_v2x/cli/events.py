@@ -1,6 +1,6 @@
 """`des-v2x events`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -25,15 +25,15 @@ def events(
 
     --vehicle, --station and --kind can be repeated. A truck's events include those in which it is the blocker.
     """
+    from des_v2x.trace.selection import check_known, window_in
     from des_v2x.trace.tables import Event
 
     rows.check_one_form(as_csv, as_json)
-    run = rows.opened(folder)
-    rows.check_known("--vehicle", vehicle, run.vehicles["vehicle"])
-    rows.check_known("--station", station, run.stations["station"])
-    rows.check_known("--kind", kind, Event.words())
-    start_s, end_s = rows.window_s(run, start_s, end_s)
-    filters: list[list[tuple[str, str, Any]]] = [[("time_s", ">=", start_s), ("time_s", "<=", end_s)]]
+    run = options.run_from(folder)
+    check_known("--vehicle", vehicle, run.vehicles["vehicle"])
+    check_known("--station", station, run.stations["station"])
+    check_known("--kind", kind, Event.words())
+    filters = [window_in(run, start_s, end_s, may_be_instant=True).filters]
     for names, columns in (
         (kind, ["event"]),
         (vehicle, ["vehicle", "blocker"]),

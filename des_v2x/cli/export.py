@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from des_v2x.cli import options, rows
+from des_v2x.cli import options
 from des_v2x.cli.console import say, say_json
 from des_v2x.errors import InputError
-from des_v2x.files import save_csv
+from des_v2x.serialising import save_csv
 
 
 def export(
@@ -24,7 +24,7 @@ def export(
     from des_v2x.traffic.export import as_trace
     from des_v2x.traffic.inputs import input_files
 
-    run, out = rows.opened(folder), out or folder / "csv"
+    run, out = options.run_from(folder), out or folder / "csv"
     tables = {name: run.batches(name) for name in SCHEMAS}
     tables |= {
         "handovers": iter([run.handovers]),

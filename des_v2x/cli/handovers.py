@@ -40,16 +40,17 @@ def handovers(
     With one car as --vehicle it tells that car's story; with a truck, it lists the handovers that the truck caused.
     """
     from des_v2x.trace.report import report_of
+    from des_v2x.trace.selection import check_known, window_in
     from des_v2x.trace.tables import Cause
 
     rows.check_one_form(as_csv, as_json)
     if graph is not None and graph.suffix.lower() != ".graphml":
         raise InputError(f"--graph {graph} is no name for GraphML. End it in .graphml.")
-    run = rows.opened(folder)
-    rows.check_known("--vehicle", vehicle, run.vehicles["vehicle"])
-    rows.check_known("--station", station, run.stations["station"])
-    rows.check_known("--cause", cause, Cause.words()[Cause.DROVE_ON :])
-    window_s = rows.window_s(run, start_s, end_s)
+    run = options.run_from(folder)
+    check_known("--vehicle", vehicle, run.vehicles["vehicle"])
+    check_known("--station", station, run.stations["station"])
+    check_known("--cause", cause, Cause.words()[Cause.DROVE_ON :])
+    window_s = window_in(run, start_s, end_s, may_be_instant=True)
     found = run.handovers[run.handovers["time_s"].between(*window_s)]
     for names, columns in (
         (cause, ["cause"]),

@@ -7,7 +7,7 @@ import typer
 
 from des_v2x.cli.console import quoted, say
 from des_v2x.errors import InputError, suggestion
-from des_v2x.files import replacing
+from des_v2x.files import save_text
 
 
 def new(
@@ -22,6 +22,5 @@ def new(
         raise InputError(f"There is no preset {preset!r}. {suggestion(preset, preset_names())}")
     if file.exists():
         raise InputError(f"{file} exists, and is left alone. Choose another name.")
-    with replacing(file) as draft:
-        draft.write_text(template(preset, load_scenario(preset)), encoding="utf-8")
+    save_text(template(preset, load_scenario(preset)), file)
     say(f"Wrote {file}. Edit it, then: des-v2x run {quoted(file)}")

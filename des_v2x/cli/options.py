@@ -5,8 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from des_v2x.cli.console import warn
+
 if TYPE_CHECKING:
     from des_v2x.scenario import Scenario
+    from des_v2x.trace.run import Run
 
 OUTPUTS = Path("outputs")
 
@@ -24,6 +27,7 @@ Vehicle = Annotated[list[str] | None, typer.Option("--vehicle", metavar="ID", he
 Station = Annotated[list[str] | None, typer.Option("--station", metavar="ID", help="Only rows that name this station.")]
 Start = Annotated[float | None, typer.Option("--from", metavar="SECONDS", help="Only from this time on.")]
 End = Annotated[float | None, typer.Option("--to", metavar="SECONDS", help="Only up to this time.")]
+Road = Annotated[str | None, typer.Option("--road", metavar="START:END", help="Show this stretch of road, in metres.")]
 Limit = Annotated[
     int | None, typer.Option("--limit", min=0, help="At most this many rows; 0 for all. A table shows 50.")
 ]
@@ -37,6 +41,15 @@ def scenario_from(name: str, settings: list[str] | None, seed: int | None) -> "S
     from des_v2x.scenario import load_scenario
 
     return load_scenario(name, [*(settings or []), *([] if seed is None else [f"seed={seed}"])])
+
+
+def run_from(folder: Path) -> "Run":
+    from des_v2x.trace.run import Run
+
+    run = Run(folder)
+    if not run.complete:
+        warn(f"This run was interrupted: it holds the first {run.summary['duration_s']:g} s only.")
+    return run
 
 
 def default_out(scenario_name: str, suffix: str = "") -> Path:

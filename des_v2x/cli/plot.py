@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from des_v2x.cli import options, rows
+from des_v2x.cli import options
 from des_v2x.cli.console import say, say_json
 from des_v2x.errors import InputError
 
@@ -17,6 +17,7 @@ def plot(
     vehicle: Annotated[
         str | None, typer.Option(metavar="ID", help="The car to show. Default: the one with the most events.")
     ] = None,
+    road: options.Road = None,
     start_s: options.Start = None,
     end_s: options.End = None,
     out: Annotated[Path | None, typer.Option(help=_OUT_HELP)] = None,
@@ -24,19 +25,21 @@ def plot(
 ) -> None:
     """Draw a car's timeline, and the road's paths, outage and handovers.
 
-    --from and --to apply to the timeline and the paths; the other two pictures cover the whole run.
+    --from and --to apply to the timeline and the paths, and --road to all but the timeline.
     """
+    from des_v2x.trace.selection import check_known, parse_stretch, stretch_in, window_in
     from des_v2x.viz.plots import save_plots
     from des_v2x.viz.style import SUFFIXES
 
-    run, out = rows.opened(folder), out or folder / "plots"
+    run, out = options.run_from(folder), out or folder / "plots"
     if out.suffix.lower() in (".jpg", ".jpeg", ".gif", ".html", ".mp4", ".eps", ".tif", ".tiff", ".webp"):
         raise InputError(f"--out {out}: plots are written as {', '.join(SUFFIXES)}, or into a folder.")
     if vehicle is not None:
-        rows.check_known("--vehicle", [vehicle], run.vehicles["vehicle"])
+        check_known("--vehicle", [vehicle], run.vehicles["vehicle"])
         if vehicle in set(run.vehicles["vehicle"][run.vehicles["kind"] == "truck"]):
             raise InputError(f"--vehicle {vehicle} is a truck, which has no link. Name a car.")
-    paths = save_plots(run, out, vehicle, *rows.window_s(run, start_s, end_s))
+    stretch = None if road is None else stretch_in(run, parse_stretch(road))
+    paths = save_plots(run, out, vehicle, window_in(run, start_s, end_s), stretch)
     if as_json:
         say_json({"files": list(map(str, paths))})
     else:

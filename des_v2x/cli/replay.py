@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from des_v2x.cli.console import progress_bars, say, say_json, warn
-from des_v2x.cli.options import AsJson, End, RunFolder, Start
+from des_v2x.cli.options import AsJson, End, Road, RunFolder, Start
 
 
 def replay(
@@ -16,10 +16,7 @@ def replay(
         typer.Option("--out", metavar="FILE", help="An .html, .gif or .mp4 file. Default: replay.html in RUN."),
     ] = None,
     vehicle: Annotated[str | None, typer.Option("--vehicle", metavar="ID", help="Follow this vehicle.")] = None,
-    road: Annotated[
-        str | None,
-        typer.Option("--road", metavar="START:END", help="This stretch of road, in metres. Default: a lively one."),
-    ] = None,
+    road: Road = None,
     start_s: Start = None,
     end_s: End = None,
     speed: Annotated[
@@ -28,9 +25,13 @@ def replay(
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Replay a stored run: a page to explore offline, or a film."""
+    """Replay a stored run: a page to explore offline, or a film.
+
+    Without --vehicle or --road, it shows a stretch on which much happens.
+    """
     from des_v2x.trace.run import open_run
-    from des_v2x.viz.replay.request import Request, parse_stretch
+    from des_v2x.trace.selection import parse_stretch
+    from des_v2x.viz.replay.request import Request
     from des_v2x.viz.replay.write import write_replay
 
     request = Request(vehicle, None if road is None else parse_stretch(road), start_s, end_s, speed)

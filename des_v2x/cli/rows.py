@@ -1,47 +1,18 @@
-"""Choosing rows of a stored run, and printing them as a table, CSV or JSON."""
+"""Printing rows as a table, CSV or JSON."""
 
 import io
-import math
 import sys
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from des_v2x.cli.console import say, say_table, warn
-from des_v2x.errors import InputError, suggestion
-from des_v2x.files import write_csv
+from des_v2x.cli.console import say, say_table
+from des_v2x.errors import InputError
+from des_v2x.serialising import write_csv
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from des_v2x.trace.run import Run
-
 TABLE_ROWS = 50
 _DECIMALS = {"_s": 3, "_m": 1, "_db": 1}
-
-
-def opened(folder: Any) -> "Run":
-    from des_v2x.trace.run import Run
-
-    run = Run(folder)
-    if not run.complete:
-        warn(f"This run was interrupted: it holds the first {run.summary['duration_s']:g} s only.")
-    return run
-
-
-def check_known(flag: str, given: Iterable[str] | None, known: Iterable[str]) -> None:
-    names = list(known)
-    for name in given or ():
-        if name not in names:
-            raise InputError(f"{flag} {name}: the run has no such {flag.lstrip('-')}. {suggestion(name, names)}")
-
-
-def window_s(run: "Run", start_s: float | None, end_s: float | None) -> tuple[float, float]:
-    """The times of `--from` and `--to`, within the run."""
-    duration_s = run.summary["duration_s"]
-    start_s, end_s = 0.0 if start_s is None else start_s, math.inf if end_s is None else end_s
-    if not (start_s <= end_s and start_s <= duration_s and end_s >= 0):
-        raise InputError(f"--from and --to leave no time. Give them in order, from 0 to {duration_s:g} s.")
-    return max(start_s, 0.0), min(end_s, duration_s)
 
 
 def check_one_form(as_csv: bool, as_json: bool) -> None:

@@ -8,7 +8,7 @@ import typer
 
 from des_v2x.cli import options
 from des_v2x.cli.console import METRIC_NAMES, format_metric, progress_bars, quoted, say, say_json, say_table, warn
-from des_v2x.files import new_folder
+from des_v2x.folders import new_folder
 
 if TYPE_CHECKING:
     from des_v2x.trace.run import Run

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from des_v2x.cli import options, rows
+from des_v2x.cli import options
 from des_v2x.cli.console import format_metric, progress_bars, say, say_ignored, say_json, say_table
 from des_v2x.errors import InputError
 
@@ -33,19 +33,20 @@ def validate(
 
     The exit status is 1 if they disagree.
     """
-    from des_v2x.scenario import preset_names
+    from des_v2x.study.validate import names_a_run
     from des_v2x.study.validate import validate as check
+    from des_v2x.study.verdict import distributions_of
     from des_v2x.viz.studies import save_distributions
     from des_v2x.viz.style import check_picture
 
-    is_run = source not in preset_names() and Path(source).is_dir()
+    is_run = names_a_run(source)
     if is_run and (settings or seed is not None):
         raise InputError("--set and --seed have no effect on a stored run. Remove them, or name its scenario.toml.")
     out = out or (Path(source) / "validate.png" if is_run else options.default_out(source, "-validate.png"))
     check_picture(out)
     with progress_bars() as progress:
         result = check(
-            rows.opened(source) if is_run else options.scenario_from(source, settings, seed),
+            options.run_from(Path(source)) if is_run else options.scenario_from(source, settings, seed),
             confidence=confidence,
             precision=precision,
             rate_precision=rate_precision,
@@ -54,7 +55,7 @@ def validate(
             scheduler=scheduler,
             progress=progress,
         )
-    save_distributions(result._tally.compared(), out)
+    save_distributions(distributions_of(result), out)
     if as_json:
         say_json(
             {
@@ -93,7 +94,7 @@ def _say_result(result: "Validation") -> None:
     say_ignored(result.ignored)
     if result.passed is not None:
         say("", "Passed." if result.passed else "Failed.")
-    elif result.ignored:
+    elif any(one.verdict != "undecided" for one in result.metrics.values()) and result.ignored:
         say("", "So this is neither a pass nor a failure: the differences are the effects of these settings.")
     else:
         say("", "This is neither a pass nor a failure: there is too little data to judge.")

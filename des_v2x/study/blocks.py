@@ -29,7 +29,7 @@ class Blocks(NamedTuple):
 def blocks_of(run: Run, confidence: float) -> Blocks:
     frame, slot_s = RoadFrame.of(run.header), run.scenario.slot_ns / NS_PER_S
     count = min(max(run.summary["stations"] // STATIONS_PER_BLOCK, 1), _MOST_BLOCKS)
-    sites_m = frame.along(run.stations["x_m"].to_numpy(), run.stations["y_m"].to_numpy())
+    sites_m = frame.along_of(run.stations)
     start_m, end_m = (
         (0, run.header["ring_m"]) if run.header["ring_m"] else (min(sites_m, default=0), max(sites_m, default=0))
     )
@@ -37,7 +37,7 @@ def blocks_of(run: Run, confidence: float) -> Blocks:
     totals, tally = np.zeros((1 + len(METRICS), count)), Tally(run.scenario)
     for slots in run.batches("slots"):
         slots = slots[slots["outcome"] != "left"]
-        block = np.searchsorted(borders_m, frame.along(slots["x_m"].to_numpy(), slots["y_m"].to_numpy()))
+        block = np.searchsorted(borders_m, frame.along_of(slots))
         totals += [np.bincount(block, weights, count) for weights in (None, *_by_metric(slots, slot_s))]
         tally.add("slots", {str(name): column for name, column in slots.items()})
     car_slots, *sums = totals[:, totals[0] > 0]

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from des_v2x.errors import InputError
-from des_v2x.files import numbered
+from des_v2x.folders import numbered
 from des_v2x.progress import Progress, silent
 from des_v2x.scenario import Scenario
 from des_v2x.study.grid import Point, label

@@ -48,6 +48,12 @@ def check_key(key: str) -> None:
         raise InputError("--over can't vary the seed. Use --replications, each of which has a seed of its own.")
 
 
+def range_parts(text: str) -> list[Any]:
+    """The numbers between the colons; none if any part is not a finite number."""
+    parts = [parse_value(part) for part in text.split(":")]
+    return parts if all(type(part) in (int, float) and abs(part) < 1e300 for part in parts) else []
+
+
 def points_of(scenario: Scenario, axes: Mapping[str, list[Any]]) -> list[Point]:
     """Every combination, the last key changing fastest. A bad one is refused here, before anything runs."""
     points: dict[str, Point] = {}
@@ -94,17 +100,15 @@ def _parsed(text: str) -> tuple[str, list[Any]]:
     key, equals, values = (part.strip() for part in text.partition("="))
     if not equals:
         raise InputError(f"--over {text} has no values. Write it like {text}=a,b,c or {text}=start:stop:count.")
-    ends = [parse_value(part) for part in values.split(":")]
-    if len(ends) > 1 and type(ends[0]) in (int, float):
-        return key, _evenly(text, ends)
+    if ":" in values and type(parse_value(values.partition(":")[0])) in (int, float):
+        return key, _evenly(text, range_parts(values))
     if isinstance(whole := parse_value(f"[{values}]"), list):
         return key, whole
     return key, [parse_value(cell) for cell in next(csv.reader([" ".join(values.splitlines())], skipinitialspace=True))]
 
 
 def _evenly(text: str, ends: list[Any]) -> list[float]:
-    is_numeric = all(type(end) in (int, float) and abs(end) < 1e300 for end in ends)
-    if not (is_numeric and len(ends) == 3 and type(ends[2]) is int and 2 <= ends[2] <= MAX_RUNS):
+    if not (len(ends) == 3 and type(ends[2]) is int and 2 <= ends[2] <= MAX_RUNS):
         raise InputError(f"--over {text} is no range. Write start:stop:count, with a count from 2 to {MAX_RUNS:,}.")
     values = [float(f"{value:.12g}") for value in np.linspace(float(ends[0]), float(ends[1]), ends[2])]
     return [math.floor(value) if value.is_integer() else value for value in values]

@@ -12,10 +12,10 @@ import pandas as pd
 from des_v2x.arrays import Bools, Floats
 from des_v2x.errors import InputError, suggestion
 from des_v2x.progress import Progress, silent
-from des_v2x.scenario import Scenario, parse_value
+from des_v2x.scenario import Scenario
 from des_v2x.scenario.messages import KEYS
 from des_v2x.study.campaign import Campaign, check_files, open_campaign
-from des_v2x.study.grid import Point, check_key, point_at
+from des_v2x.study.grid import Point, check_key, point_at, range_parts
 from des_v2x.study.intervals import estimate
 from des_v2x.study.replications import LESS_IS_BETTER, MEASURES, check_replications
 from des_v2x.study.store import Sweep
@@ -58,8 +58,8 @@ def question_of(over: str, metric: str, target: float | None) -> Question:
     check_key(key)
     if "float" not in str(KEYS[key].annotation) and float not in get_args(KEYS[key].annotation):
         raise InputError(f"{key} does not vary smoothly, so it can't be optimized. Use `des-v2x sweep`.")
-    ends = [parse_value(part) for part in text.split(":")]
-    if len(ends) != 2 or not all(type(end) in (int, float) and abs(end) < 1e300 for end in ends) or ends[0] >= ends[1]:
+    ends = range_parts(text)
+    if len(ends) != 2 or ends[0] >= ends[1]:
         raise InputError(f"--over {over} is no range. Write {key}=low:high, with low below high.")
     if metric not in MEASURES:
         raise InputError(f"There is no metric {metric!r}. {suggestion(metric, MEASURES)}")

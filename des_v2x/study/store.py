@@ -11,9 +11,11 @@ from typing import TypedDict, cast
 import pandas as pd
 import pyarrow as pa
 
-from des_v2x.errors import InputError
-from des_v2x.files import is_free, lock, replacing, save_csv, to_json
+from des_v2x.errors import InputError, newer_format
+from des_v2x.files import replacing, save_text
+from des_v2x.folders import is_free, lock
 from des_v2x.scenario import Scenario, load_scenario, to_toml
+from des_v2x.serialising import save_csv, to_json
 from des_v2x.study.replications import MEASURES, Measures
 from des_v2x.trace.run import SCENARIO_FILE
 from des_v2x.version import __version__
@@ -66,18 +68,18 @@ class Store:
     def put(self, fingerprint: str, measures: Measures) -> None:
         self._held[fingerprint] = measures
         if self.folder is not None:
-            _write(self._file(fingerprint), to_json(measures))
+            save_text(to_json(measures), self._file(fingerprint))
 
     def finish(self, sweep: Sweep) -> None:
         """The header says that the tables are whole only once all of them are."""
         if self.folder is None:
             return
-        _write(self.folder / HEADER_FILE, to_json({**self._header, "keys": None}))
+        save_text(to_json({**self._header, "keys": None}), self.folder / HEADER_FILE)
         for name, table in (("table", sweep.table), ("runs", sweep.runs)):
             with replacing(self.folder / f"{name}.parquet") as draft:
                 table.to_parquet(draft, index=False)
             save_csv([table], self.folder / f"{name}.csv")
-        _write(self.folder / HEADER_FILE, to_json({**self._header, "keys": sweep.keys}))
+        save_text(to_json({**self._header, "keys": sweep.keys}), self.folder / HEADER_FILE)
 
     def _file(self, fingerprint: str) -> Path:
         assert self.folder is not None
@@ -95,8 +97,8 @@ def open_store(folder: Path | None, scenario: Scenario, fingerprint: str) -> Ite
     with lock(folder, "sweep"):
         check_folder(folder, fingerprint)
         if not (folder / HEADER_FILE).exists():
-            _write(folder / HEADER_FILE, to_json(header))
-        _write(folder / SCENARIO_FILE, to_toml(scenario, open_ended=True))
+            save_text(to_json(header), folder / HEADER_FILE)
+        save_text(to_toml(scenario, open_ended=True), folder / SCENARIO_FILE)
         yield Store(folder, header)
 
 
@@ -143,11 +145,8 @@ def _read_header(folder: Path) -> _Header:
     path = folder / HEADER_FILE
     try:
         header = json.loads(path.read_text(encoding="utf-8"))
-        if header["format_version"] > FORMAT_VERSION:
-            raise InputError(
-                f"{folder} is a sweep of format {header['format_version']}, written by des-v2x "
-                f"{header['package_version']}; this version reads up to format {FORMAT_VERSION}. Upgrade des-v2x."
-            )
+        if (version := header["format_version"]) > FORMAT_VERSION:
+            raise newer_format(f"{folder} is a sweep", version, header["package_version"], FORMAT_VERSION)
         return cast(_Header, {name: header[name] for name in _Header.__annotations__})
     except InputError:
         raise
@@ -155,8 +154,3 @@ def _read_header(folder: Path) -> _Header:
         raise InputError(f"{folder} holds no {HEADER_FILE}. Name a folder that `des-v2x sweep` wrote.") from None
     except (OSError, ValueError, KeyError, TypeError):
         raise InputError(f"{path} is damaged, or not from des-v2x. Sweep again with another --out.") from None
-
-
-def _write(path: Path, text: str) -> None:
-    with replacing(path) as draft:
-        draft.write_text(text, encoding="utf-8")

@@ -49,7 +49,7 @@ def validate(
     """
     if not 0.5 <= confidence <= 0.999999:
         raise InputError(f"confidence must be from 0.5 to 0.999999, not {confidence}.")
-    if isinstance(source, str | os.PathLike) and source not in preset_names() and Path(source).is_dir():
+    if isinstance(source, str | os.PathLike) and names_a_run(source):
         source = Run(source)
     given = {"precision": precision, "rate_precision": rate_precision, "max_replications": max_replications}
     if isinstance(source, Run):
@@ -82,6 +82,11 @@ def validate(
                 most = min(most, _CAR_SLOTS_BUDGET * len(done) // max(_car_slots(done), 1))
             wanted_count = min(goal.replications_needed(done), most, 4 * len(done))
     return _validation_of(scenario, done, goal, ignored)
+
+
+def names_a_run(source: str | os.PathLike[str]) -> bool:
+    """A folder does, unless it is called like a preset."""
+    return source not in preset_names() and Path(source).is_dir()
 
 
 class _Goal(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from des_v2x.scenario import Scenario
 from des_v2x.study.audit import Audit
-from des_v2x.study.distributions import Tally
+from des_v2x.study.distributions import Comparison, Tally
 from des_v2x.study.intervals import Estimate
 from des_v2x.theory.predict import predict
 from des_v2x.trace.summary import METRICS
@@ -49,6 +49,10 @@ class Validation:
         if "disagrees" in verdicts or (self.audit is not None and not self.audit.passed):
             return False
         return True if verdicts == {"agrees"} else None
+
+
+def distributions_of(validation: Validation) -> list[Comparison]:
+    return validation._tally.compared()
 
 
 def each_confidence(confidence: float) -> float:

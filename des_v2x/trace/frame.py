@@ -2,9 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from des_v2x.arrays import Floats
 from des_v2x.trace.summary import Header
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,10 @@ class RoadFrame:
 
     def along(self, x: Floats, y: Floats) -> Floats:
         return x * self.cos + y * self.sin
+
+    def along_of(self, rows: "pd.DataFrame") -> Floats:
+        """Of a table with `x_m` and `y_m`."""
+        return self.along(rows["x_m"].to_numpy(), rows["y_m"].to_numpy())
 
     def across(self, x: Floats, y: Floats) -> Floats:
         return y * self.cos - x * self.sin

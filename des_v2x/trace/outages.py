@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from des_v2x.trace.frame import RoadFrame
+from des_v2x.trace.selection import Stretch
 
 if TYPE_CHECKING:
     from des_v2x.trace.run import Run
@@ -16,7 +17,7 @@ _STRETCHES = 250
 _NEARLY = 0.75
 
 
-class Stretch(NamedTuple):
+class BadStretch(NamedTuple):
     from_m: float
     to_m: float
     outage: float
@@ -53,46 +54,51 @@ def lost_shares(slots: pd.DataFrame, slot_s: float) -> pd.DataFrame:
     return pd.DataFrame({reason: lost * holds for reason, holds in reasons.items()})
 
 
-def outage_along_road(run: "Run") -> pd.DataFrame:
+def outage_along_road(run: "Run", within: Stretch | None = None) -> pd.DataFrame:
     """Stretches `from_m` to `to_m` that cars drove on: their `car_slots`, mean `lost_shares`, and the sum, `outage`."""
     frame, slot_s = RoadFrame.of(run.header), run.scenario.tracking.slot_s
-    width_m = _stretch_m(run, frame)
+    ring_m = run.header["ring_m"]
+    width_m = _round_step_m(within.length_m if within else ring_m or _driven_length_m(run, frame))
     sums = []
     for slots in run.batches("slots", ["x_m", "y_m", *LOSS_COLUMNS]):
         slots = slots[slots["outcome"] != "left"]
-        stretch = np.floor(frame.along(slots["x_m"].to_numpy(), slots["y_m"].to_numpy()) / width_m)
+        if within is not None:
+            slots = slots[within.holds(frame.along_of(slots), ring_m)]
+        along_m = frame.along_of(slots)
+        stretch = np.floor((along_m if within is None else within.nearest_lap(along_m, ring_m)) / width_m)
         sums.append(lost_shares(slots, slot_s).assign(car_slots=1).groupby(stretch).sum())
     total = pd.concat(sums).groupby(level=0).sum()
     shares = total.drop(columns="car_slots").div(total["car_slots"], axis=0)
     from_m = total.index.to_numpy(dtype=float) * width_m
-    to_m = np.minimum(from_m + width_m, run.header["ring_m"] or np.inf)
+    to_m = np.minimum(from_m + width_m, within.end_m if within else ring_m or np.inf)
     return shares.assign(outage=shares.sum(axis=1), from_m=from_m, to_m=to_m, car_slots=total["car_slots"])
 
 
-def worst_stretches(run: "Run", count: int = 5) -> list[Stretch]:
+def worst_stretches(run: "Run", count: int = 5) -> list[BadStretch]:
     """The peaks of outage where traffic is not scarce, each with the neighbours that are nearly as bad."""
     road = outage_along_road(run)
     road = road[road["car_slots"] >= road["car_slots"].median() / 10]
     from_m, to_m, weight, outage = road[["from_m", "to_m", "car_slots", "outage"]].to_numpy(float, copy=True).T
-    found: list[Stretch] = []
+    found: list[BadStretch] = []
     while len(found) < count and outage.max(initial=0) > 1e-9:
         is_bad = outage >= _NEARLY * outage.max()
         group = np.cumsum(~is_bad | (from_m != np.append(np.nan, to_m[:-1])))
         own = is_bad & (group == group[outage.argmax()])
         mean = float(np.average(outage[own], weights=weight[own]))
-        found.append(Stretch(float(from_m[own][0]), float(to_m[own][-1]), mean))
+        found.append(BadStretch(float(from_m[own][0]), float(to_m[own][-1]), mean))
         # The slopes of this peak are no peaks of their own.
         reach_m = (found[-1].to_m - found[-1].from_m) / 2
         outage[(to_m > found[-1].from_m - reach_m) & (from_m < found[-1].to_m + reach_m)] = 0
     return sorted(found, key=lambda stretch: -stretch.outage)
 
 
-def _stretch_m(run: "Run", frame: RoadFrame) -> float:
+def _driven_length_m(run: "Run", frame: RoadFrame) -> float:
+    places = map(frame.along_of, run.batches("slots", ["x_m", "y_m"]))
+    ends_m = [end for along_m in places if len(along_m) for end in (along_m.min(), along_m.max())]
+    return float(np.ptp(ends_m or [0.0]))
+
+
+def _round_step_m(length_m: float) -> float:
     """A round length, at least 20 m, that cuts the road into at most `_STRETCHES`."""
-    length_m = run.header["ring_m"]
-    if length_m is None:
-        places = (frame.along(s["x_m"].to_numpy(), s["y_m"].to_numpy()) for s in run.batches("slots", ["x_m", "y_m"]))
-        ends_m = [end for along_m in places if len(along_m) for end in (along_m.min(), along_m.max())]
-        length_m = float(np.ptp(ends_m or [0.0]))
     rounds_m = (step * 10.0**power for power in range(1, 10) for step in (2, 5, 10))
     return next(width_m for width_m in rounds_m if length_m / width_m <= _STRETCHES)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, cast
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from des_v2x.errors import InputError, suggestion
+from des_v2x.errors import InputError, newer_format, suggestion
 from des_v2x.scenario import Scenario, load_scenario
 from des_v2x.trace.summary import Header, Summary
 from des_v2x.trace.tables import FORMAT_VERSION, SCHEMAS
@@ -30,11 +30,8 @@ class Run:
         self.path = Path(path)
         self.header = read_header(self.path)
         self._folder = self.path.absolute()
-        if self.header["format_version"] > FORMAT_VERSION:
-            raise InputError(
-                f"{self.path} is a run of format {self.header['format_version']}, written by des-v2x "
-                f"{self.header['package_version']}; this version reads up to format {FORMAT_VERSION}. Upgrade des-v2x."
-            )
+        if (version := self.header["format_version"]) > FORMAT_VERSION:
+            raise newer_format(f"{self.path} is a run", version, self.header["package_version"], FORMAT_VERSION)
         if self.header.get("status") == "writing":
             raise InputError(
                 f"The run in {self.path} is incomplete and can't be read: it was killed, the disk filled up, its "

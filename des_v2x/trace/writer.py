@@ -12,8 +12,10 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from des_v2x.errors import InputError
-from des_v2x.files import is_free, lock, numbered, replacing, to_json, writing_to
+from des_v2x.files import save_text, writing_to
+from des_v2x.folders import is_free, lock, numbered
 from des_v2x.scenario import Scenario, to_toml
+from des_v2x.serialising import to_json
 from des_v2x.trace.run import HEADER_FILE, SCENARIO_FILE, read_header
 from des_v2x.trace.summary import Header
 from des_v2x.trace.tables import SCHEMAS
@@ -39,12 +41,13 @@ class RunWriter:
         self._out = out
         self._words = {column: pa.array(texts, pa.string()) for column, texts in words.items()}
         self._tables: dict[str, _TableWriter] = {}
-        self.folder = out if is_free(out) else _fresh_sibling(out, "new")
+        # Inside the old run's folder, since its parent may be closed to us or on another disk.
+        self.folder = out if is_free(out) else next(place for place in numbered(out / "new") if not place.exists())
 
     def start(self, scenario: Scenario, header: Header) -> None:
         with writing_to(self._out):
             self.folder.mkdir(parents=True, exist_ok=True)
-            _write_header(self.folder, to_json(header))
+            save_text(to_json(header), self.folder / HEADER_FILE)
             (self.folder / SCENARIO_FILE).write_text(to_toml(scenario), encoding="utf-8")
             for name, schema in SCHEMAS.items():
                 self._tables[name] = _TableWriter(self.folder / f"{name}.parquet", schema, self._words)
@@ -62,7 +65,7 @@ class RunWriter:
             for table in self._tables.values():
                 table.flush()
                 table.close()
-            _write_header(self.folder, to_json(header) + "\n")
+            save_text(to_json(header) + "\n", self.folder / HEADER_FILE)
             if header["complete"] and self.folder != self._out:
                 self._take_place()
 
@@ -82,8 +85,8 @@ class RunWriter:
         moves += [(new / name, out / name) for name in (*names, HEADER_FILE) if (new / name).exists()]
         aside.mkdir(exist_ok=True)
         with ExitStack() as undo:
-            undo.callback(_write_header, out, (out / HEADER_FILE).read_text(encoding="utf-8"))
-            _write_header(out, to_json({**read_header(new), "status": "writing", "complete": False}))
+            undo.callback(save_text, (out / HEADER_FILE).read_text(encoding="utf-8"), out / HEADER_FILE)
+            save_text(to_json({**read_header(new), "status": "writing", "complete": False}), out / HEADER_FILE)
             for source, target in moves:
                 source.replace(target)
                 undo.callback(target.replace, source)
@@ -91,11 +94,6 @@ class RunWriter:
         self.folder = out
         for spent in (aside, new):
             shutil.rmtree(spent, ignore_errors=True)
-
-
-def _write_header(folder: Path, text: str) -> None:
-    with replacing(folder / HEADER_FILE) as draft:
-        draft.write_text(text, encoding="utf-8")
 
 
 @contextmanager
@@ -117,11 +115,6 @@ def check_target(out: Path, force: bool) -> None:
         raise InputError(f"{out} exists and is not a run, so it is never replaced. Choose another --out.") from None
     if not force:
         raise InputError(f"{out} already holds a run. Choose another --out, or replace it with --force.")
-
-
-def _fresh_sibling(path: Path, suffix: str) -> Path:
-    real = path.resolve()
-    return next(place for place in numbered(real.with_name(f"{real.name}.{suffix}")) if not place.exists())
 
 
 class _TableWriter:

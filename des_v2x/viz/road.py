@@ -12,12 +12,13 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
 from des_v2x.arrays import Floats
-from des_v2x.escaping import for_plot
 from des_v2x.trace.frame import RoadFrame
 from des_v2x.trace.outages import outage_along_road
 from des_v2x.trace.run import Run
+from des_v2x.trace.selection import Stretch, Window
 from des_v2x.traffic.layout import wrap
 from des_v2x.viz.labels import ALONG_ROAD
+from des_v2x.viz.lettering import for_plot
 from des_v2x.viz.style import BLUE, GREEN, GREY, INK, LOSSES, STATE_COLOURS, STATE_NAMES, VERMILION, legend_above
 
 if TYPE_CHECKING:
@@ -28,19 +29,21 @@ _GRAPH_STATIONS = 25
 _MOST_CARS, _MOST_SLOTS = 30, 200
 
 
-def stations_along_m(run: Run) -> Floats:
-    return RoadFrame.of(run.header).along(run.stations["x_m"].to_numpy(), run.stations["y_m"].to_numpy())
+def _stations_along_m(run: Run, near: Stretch | None) -> Floats:
+    along_m = RoadFrame.of(run.header).along_of(run.stations)
+    return along_m if near is None else near.nearest_lap(along_m, run.header["ring_m"])
 
 
-def draw_outage(axes: Axes, run: Run) -> None:
-    road, sites_m = outage_along_road(run), stations_along_m(run)
+def draw_outage(axes: Axes, run: Run, asked: Stretch | None = None) -> None:
+    road, sites_m = outage_along_road(run, asked), _stations_along_m(run, asked)
+    sites_m = sites_m if asked is None else sites_m[asked.holds(sites_m, None)]
     keys: list[Artist] = [Patch(color=colour, label=name) for colour, name in LOSSES.values()]
     if len(road):
         # Every other step is the gap between two stretches, which is mostly of no length.
         edges_m, heights = road[["from_m", "to_m"]].to_numpy().ravel(), np.zeros((len(LOSSES), 2 * len(road)))
         heights[:, ::2] = road[list(LOSSES)].T
         axes.stackplot(edges_m, heights, colors=[colour for colour, _ in LOSSES.values()], step="post", linewidth=0)
-        axes.set_xlim(edges_m[0], edges_m[-1])
+        axes.set_xlim(asked or (edges_m[0], edges_m[-1]))
     if 0 < len(sites_m) <= _MOST_MASTS:
         keys += axes.plot(sites_m, np.full(len(sites_m), -0.04), "^", color=GREEN, markersize=4, label="station")
     axes.set(xlabel=ALONG_ROAD, ylabel="Time without a link", ylim=(-0.08, 1), title="Outage along the road")
@@ -48,13 +51,18 @@ def draw_outage(axes: Axes, run: Run) -> None:
     legend_above(axes, keys)
 
 
-def draw_space_time(figure: FigureBase, run: Run, start_s: float, end_s: float, around_m: float | None) -> None:
-    """Each car's path, coloured by state, on a stretch short enough for single cars to be seen."""
+def draw_space_time(
+    figure: FigureBase, run: Run, window: Window, asked: Stretch | None, around_m: float | None
+) -> None:
+    """Each car's path, coloured by state. Unless one is asked for, on a stretch in which single cars can be seen."""
     axes, frame, slot_s = figure.subplots(), RoadFrame.of(run.header), run.scenario.tracking.slot_s
-    end_s = min(end_s, start_s + _MOST_SLOTS * slot_s)
+    start_s, end_s = window.part(window.start_s, _MOST_SLOTS * slot_s)
     slots = run.read("slots", filters=[("time_s", ">", start_s - slot_s), ("time_s", "<", end_s)])
-    slots["along_m"] = frame.along(slots["x_m"].to_numpy(), slots["y_m"].to_numpy())
-    low_m, high_m = _busy_stretch_m(slots, around_m)
+    along_m = frame.along_of(slots)
+    slots["along_m"] = along_m if asked is None else asked.nearest_lap(along_m, run.header["ring_m"])
+    low_m, high_m = asked or _busy_stretch_m(slots, around_m)
+    cuts = [f"the first {end_s - start_s:g} s"] * (end_s < window.end_s)
+    cuts += ["part of the road"] * (not slots["along_m"].between(low_m, high_m).all())
     step_m = wrap((slots.groupby("vehicle")["along_m"].shift(-1) - slots["along_m"]).to_numpy(), run.header["ring_m"])
     has_next = slots.groupby("vehicle")["slot"].shift(-1) == slots["slot"] + 1
     slots["step_m"] = np.where(has_next, step_m, np.nan)
@@ -80,20 +88,22 @@ def draw_space_time(figure: FigureBase, run: Run, start_s: float, end_s: float, 
         places_m = part["along_m"].to_numpy()[:, None] + ends * part["step_m"].to_numpy()[:, None]
         lines = list(np.stack([places_m, times_s], axis=-1))
         axes.add_collection(LineCollection(lines, colors=STATE_COLOURS[state], linewidths=1.3, capstyle="butt"))
-    for site_m in stations_along_m(run):
+    for site_m in _stations_along_m(run, asked):
         if low_m <= site_m <= high_m:
             axes.axvline(site_m, color=GREEN, linewidth=0.6, alpha=0.7, zorder=0)
     axes.set(xlim=(low_m, high_m), ylim=(start_s, max(end_s, start_s + slot_s)), xlabel=ALONG_ROAD, ylabel="Time (s)")
-    axes.set_title("Cars' paths, by state")
+    axes.set_title(f"Cars' paths, by state{': ' * bool(cuts)}{', '.join(cuts)}")
     keys = [Line2D([], [], color=STATE_COLOURS[state], label=name) for state, name in STATE_NAMES.items()]
     legend_above(axes, [*keys, Line2D([], [], color=GREEN, linewidth=0.6, label="station")])
 
 
-def draw_handover_graph(figure: FigureBase, run: Run, around_m: float | None) -> None:
+def draw_handover_graph(figure: FigureBase, run: Run, asked: Stretch | None, around_m: float | None) -> None:
     """Stations on a line, with an arc for each edge: above it toward the road's end, below it back."""
     axes, graph = figure.subplots(), run.handover_graph
-    every_m = dict(zip(run.stations["station"], stations_along_m(run).tolist(), strict=True))
+    every_m = dict(zip(run.stations["station"], _stations_along_m(run, asked).tolist(), strict=True))
     nearest = sorted(every_m, key=lambda name: every_m[name] if around_m is None else abs(every_m[name] - around_m))
+    if asked is not None:
+        nearest = [name for name in nearest if asked.start_m <= every_m[name] <= asked.end_m]
     names = sorted(nearest[:_GRAPH_STATIONS], key=every_m.__getitem__)
     edges = list(graph.subgraph(names).edges(data=True))
     most = max((edge["weight"] for *_, edge in edges), default=1)

@@ -9,9 +9,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from des_v2x.escaping import for_plot
 from des_v2x.study.grid import label, shown
 from des_v2x.viz.labels import LABELS
+from des_v2x.viz.lettering import for_plot
 from des_v2x.viz.style import BLUE, GREEN, GREY, INK, SERIES, VERMILION, drawing, legend_above
 
 if TYPE_CHECKING:

@@ -12,6 +12,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from des_v2x.errors import InputError
 from des_v2x.files import replacing
+from des_v2x.viz.lettering import font_families
 
 # The palette of Okabe and Ito (2008), which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -36,6 +37,7 @@ def house_style() -> Iterator[None]:
     """Matplotlib's settings while we draw; the user's own are back afterwards."""
     with mpl.rc_context(
         {
+            "font.family": font_families(),
             "font.size": 9,
             "axes.titlesize": 10,
             "axes.titlelocation": "left",

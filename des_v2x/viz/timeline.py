@@ -6,9 +6,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
 from matplotlib.patches import Patch
 
-from des_v2x.escaping import for_plot
 from des_v2x.trace.outages import state_spells
 from des_v2x.trace.run import Run
+from des_v2x.viz.lettering import for_plot
 from des_v2x.viz.style import BLUE, GREEN, GREY, INK, SKY, STATE_COLOURS, STATE_NAMES, VERMILION, legend_above
 
 _MARKS = {"handover": ("D", GREEN), "block": ("v", VERMILION), "unblock": ("^", SKY)}

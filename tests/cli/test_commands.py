@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from des_v2x import load_scenario, simulate
+from des_v2x.viz.lettering import for_plot
 from tests.sim.placing import placed
 
 CAR, MAST = "=cmd|<b>$\\frac{$", "@A\x1b[31m$x$"
@@ -77,9 +78,12 @@ def test_handovers_are_filtered(highway, cli):
     [
         (["events", "--kind", "misaligned"], "Did you mean misalign?"),
         (["events", "--vehicle", "car7"], "Did you mean car-7?"),
-        (["events", "--from", "nan"], "leave no time"),
+        (["events", "--from", "nan"], "--from nan is not a time"),
         (["events", "--csv", "--json"], "Keep one"),
-        (["handovers", "--from", 9, "--to", 1], "leave no time"),
+        (["handovers", "--from", 9, "--to", 1], "Give a later --to"),
+        (["events", "--from", 61], "the run ends at 60 s"),
+        (["plot", "--from", 5, "--to", 5], "Give a later --to"),
+        (["plot", "--road", "6000:6100"], "within 0:5000"),
         (["handovers", "--station", "mast"], "no such station"),
         (["plot", "--vehicle", "truck-1"], "Name a car"),
         (["plot", "--out", "a.jpg"], ".png, .pdf, .svg"),
@@ -144,6 +148,27 @@ def test_names_stay_text_in_plots(odd_names, cli, monkeypatch):
     assert cli("plot", odd_names.path, "--out", "all.pdf").status == 0
     assert (f"The link of {CAR}", False) in drawn
     assert ("@A\\x1b[31m$x$", False) in drawn
+
+
+def test_a_letter_that_no_font_has_is_drawn_as_its_code(cli, recwarn):
+    """U+10FFFD is for private use."""
+    run = simulate(placed([("Süd", 0, 7.4)], [("車\U0010fffd", 0, 0, 0)]))
+    assert (cli("plot", run.path, "--out", "all.png").status, recwarn.list) == (0, [])
+    assert for_plot("Süd\U0010fffd") == "Süd\\U0010fffd"
+
+
+def test_plot_shows_a_stretch_across_the_seam(cli, monkeypatch):
+    stations = [("before", 4950, 7.4), ("after", 50, 7.4), ("far", 2500, 7.4)]
+    run = simulate(placed(stations, [("there", 2480, 0, 100), ("here", 4920, 0, 100)], duration_s=6))
+    figures = []
+    monkeypatch.setattr(Figure, "savefig", lambda figure, path: (figures.append(figure), path.touch()))
+    assert cli("plot", run.path, "--road", "4900:100").status == 0
+    timeline, paths, outage, graph = (figure.axes[0] for figure in figures)
+    assert timeline.get_title("left") == "The link of here"
+    assert paths.get_xlim() == outage.get_xlim() == (4900, 5100)
+    assert outage.lines[0].get_xdata().tolist() == [4950, 5050]
+    assert [label.get_text() for label in graph.get_xticklabels()] == ["before, 4950 m", "after, 5050 m"]
+    assert "has no cars" in cli("plot", run.path, "--road", "1000:1100").err
 
 
 def test_plot_writes_four_pictures(highway, cli):

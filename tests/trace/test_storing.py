@@ -19,7 +19,7 @@ WORDS = "run", "highway", "--set", "duration_s=0.9", "--set", "road.length_km=1"
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.glob("[!.]*")}
+    return {path.name: path.read_bytes() for path in folder.glob("[!.]*") if path.is_file()}
 
 
 def test_the_summary_is_the_mean_of_the_slots(highway):
@@ -147,7 +147,7 @@ def test_runs_started_together_get_a_folder_each(tmp_path):
     assert sorted(open_run(folder).scenario.seed for folder in (tmp_path / "outputs").iterdir()) == [1, 2]
 
 
-@pytest.mark.parametrize("locked", ["run", "run.new"])
+@pytest.mark.parametrize("locked", ["run", "run/new"])
 def test_a_swap_that_fails_leaves_the_old_run(tmp_path, monkeypatch, locked):
     """As on Windows, while a viewer has a table open."""
     old, replace = simulate(SHORT, tmp_path / "run"), Path.replace

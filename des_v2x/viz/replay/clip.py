@@ -9,8 +9,8 @@ from des_v2x.arrays import Floats
 from des_v2x.scenario import Scenario
 from des_v2x.trace.asof import last_by
 from des_v2x.trace.run import Run
+from des_v2x.trace.selection import Stretch, Window
 from des_v2x.traffic.layout import wrap
-from des_v2x.viz.replay.request import Stretch, Window
 from des_v2x.viz.replay.road import Road
 from des_v2x.viz.replay.rows import Rows, floats, numbers, place_at, touches
 

@@ -6,9 +6,10 @@ import numpy as np
 
 from des_v2x.errors import InputError
 from des_v2x.trace.run import Run
+from des_v2x.trace.selection import Stretch, Window, stretch_in
 from des_v2x.viz.replay.clip import Clip, View, assemble
 from des_v2x.viz.replay.lively import Spot, at_stations, liveliest
-from des_v2x.viz.replay.request import Request, Stretch, Window
+from des_v2x.viz.replay.request import Request
 from des_v2x.viz.replay.road import Road, road_of
 from des_v2x.viz.replay.rows import (
     Rows,
@@ -81,7 +82,7 @@ class _Cutter:
 
     def __init__(self, run: Run, request: Request, wanted: Window, scene_s: float | None = None) -> None:
         self._run, self._request = run, request
-        stretch = request.stretch_in(run)
+        stretch = request.road and stretch_in(run, request.road)
         self.slot_s = run.scenario.tracking.slot_s
         longest_s = slots_within(run, READ_ROWS) * self.slot_s
         self.window = wanted.part(wanted.start_s, longest_s)

@@ -16,10 +16,10 @@ from PIL import Image
 
 from des_v2x.errors import InputError
 from des_v2x.progress import Progress
+from des_v2x.trace.selection import Window
 from des_v2x.viz.replay.clip import Clip
 from des_v2x.viz.replay.look import COLOURS
 from des_v2x.viz.replay.picture import Picture
-from des_v2x.viz.replay.request import Window
 
 Encoder = Callable[[Iterator[Image.Image], int, Path], None]
 """Takes the frames, their number per second, and the file to write."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from des_v2x.viz.replay.request import Window
+from des_v2x.trace.selection import Window
 from des_v2x.viz.replay.rows import floats, numbers
 
 _TELLING = pd.Series(["misalign", "handover", "block", "unblock", "idle", "catch_up", "connect"])

@@ -13,11 +13,11 @@ from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
-from des_v2x.escaping import for_plot
+from des_v2x.trace.selection import Stretch
+from des_v2x.viz.lettering import for_plot
 from des_v2x.viz.replay.clip import Clip
 from des_v2x.viz.replay.look import COLOURS, ROAD_SHARE, STRETCHES
 from des_v2x.viz.replay.moment import Mover, movers_at
-from des_v2x.viz.replay.request import Stretch
 from des_v2x.viz.replay.stage import Stage, shortened
 from des_v2x.viz.style import STATE_NAMES
 

@@ -9,8 +9,8 @@ from des_v2x.arrays import Bools, Floats, Ints
 from des_v2x.scenario import NS_PER_S
 from des_v2x.trace.frame import RoadFrame
 from des_v2x.trace.run import Run
+from des_v2x.trace.selection import Stretch, Window
 from des_v2x.traffic.layout import wrap
-from des_v2x.viz.replay.request import Stretch, Window
 
 _SLOT_COLUMNS = "slot time_s vehicle x_m y_m station los sinr_db covered throughput_bps aim_deg"
 

@@ -11,8 +11,8 @@ from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
 from des_v2x.arrays import Floats
-from des_v2x.escaping import for_plot
 from des_v2x.traffic.layout import wrap
+from des_v2x.viz.lettering import for_plot
 from des_v2x.viz.replay.clip import Clip
 from des_v2x.viz.replay.look import CAR_OUTLINE, COLOURS, NEAR_M, STUB_M, TAGS
 from des_v2x.viz.replay.moment import Mover

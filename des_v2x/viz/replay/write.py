@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from des_v2x.errors import InputError
-from des_v2x.files import replacing
+from des_v2x.files import replacing, save_text
 from des_v2x.progress import Progress, silent
 from des_v2x.trace.run import Run
 from des_v2x.viz.replay.clip import Clip
@@ -19,8 +19,7 @@ def write_replay(run: Run, path: Path, request: Request, progress: Progress = si
     suffix = path.suffix.lower()
     if suffix == ".html":
         clip = page_clip(run, request)
-        with replacing(path) as draft:
-            draft.write_text(page_of(clip), encoding="utf-8")
+        save_text(page_of(clip), path)
         return clip
     if suffix not in FORMATS:
         raise InputError(f"--out {path} names no kind of replay. End the name in .html, .gif or .mp4.")
