@@ -2,17 +2,23 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test bench docs wheel
+.PHONY: demo test lint pytest bench docs wheel
 
 demo: $(VENV)/.product
 	$(BIN)/des-v2x run highway --out outputs/demo --force
 	$(BIN)/des-v2x replay outputs/demo --out outputs/demo.html
 
+# Side by side, because mypy alone would leave the other cores idle.
 test: $(VENV)/.dev
+	$(MAKE) --no-print-directory --jobs 2 lint pytest
+
+lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+pytest: $(VENV)/.dev
 	$(BIN)/pytest -n auto --dist worksteal
 
 bench: $(VENV)/.dev

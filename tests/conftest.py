@@ -1,5 +1,7 @@
+import gc
 import io
 import json
+import os
 import sys
 from contextlib import redirect_stderr, redirect_stdout
 from typing import NamedTuple
@@ -7,10 +9,17 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
+# Each core has a test process already, and BLAS's own threads would only spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=25, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """The libraries are loaded by now. Scanning them again in each full collection would slow every test."""
+    gc.freeze()
 
 
 class Result(NamedTuple):

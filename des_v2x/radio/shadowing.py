@@ -1,5 +1,7 @@
 """Log-normal shadowing that stays in place: a car that returns to a spot finds the same loss there."""
 
+from functools import cache
+
 import numpy as np
 
 from des_v2x.arrays import Bools, Floats, Ints, Keys
@@ -48,9 +50,14 @@ class Shadowing:
 
 def _correlated_map(random: np.random.Generator) -> Floats:
     """Only the phases are random, so that every map has the stated σ and correlation, not just their average."""
+    noise = np.fft.rfft2(random.standard_normal((_CELLS, _CELLS)))
+    field = np.fft.irfft2(_amplitudes() / np.abs(noise) * noise)
+    return np.asarray(field / field.std(), np.float32)
+
+
+@cache
+def _amplitudes() -> Floats:
     lag = np.minimum(np.arange(_CELLS), _CELLS - np.arange(_CELLS)) / _CELLS_PER_DECORRELATION
     spectrum = np.fft.rfft2(np.exp(-np.sqrt(lag[:, None] ** 2 + lag**2))).real
     spectrum[0, 0] = 0
-    noise = np.fft.rfft2(random.standard_normal((_CELLS, _CELLS)))
-    field = np.fft.irfft2(np.sqrt(np.maximum(spectrum, 0)) * noise / np.abs(noise))
-    return np.asarray(field / field.std(), np.float32)
+    return np.asarray(np.sqrt(np.maximum(spectrum, 0)))

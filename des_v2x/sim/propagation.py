@@ -93,6 +93,7 @@ class Propagation:
 
     def _tabulate(self, heights_m: Floats) -> None:
         """Bounds and moments of the path gain by distance, over both states of sight and over shadowing."""
+        usual_m, extremes_m = float(np.median(heights_m)), (float(heights_m.min()), float(heights_m.max()))
         los_odds = self.sight.odds(_GRID_M)
         reachable = 1 - outage_probability(self._constants, _GRID_M)
         nlos_odds = np.maximum(reachable - los_odds, 0)
@@ -104,8 +105,8 @@ class Propagation:
             if self._shadowing is not None:
                 sigma_db = self._shadowing.los_sigma_db if los else self._shadowing.nlos_sigma_db
                 luck_db = sigma_db * self._shadowing.most_sigmas
-            lowest, usual, highest = (self._grid_loss_db(los, h) for h in np.quantile(heights_m, [0, 0.5, 1]))
-            least_db = np.minimum.reduce([lowest, usual, highest]) - luck_db
+            by_height = {height_m: self._grid_loss_db(los, height_m) for height_m in {usual_m, *extremes_m}}
+            least_db, usual = np.minimum.reduce(list(by_height.values())) - luck_db, by_height[usual_m]
             self._least_loss_db = np.minimum(self._least_loss_db, np.where(occurs, least_db, np.inf))
             for order, moment in enumerate((self._mean, self._mean_square), 1):
                 moment += odds * from_db(-order * usual) * math.exp((order * sigma_db * math.log(10) / 10) ** 2 / 2)

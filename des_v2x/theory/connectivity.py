@@ -1,7 +1,6 @@
 """Sections III-C and III-D: how long a beam holds, and what that leaves of coverage and rate."""
 
 import math
-from functools import lru_cache
 
 import numpy as np
 
@@ -58,7 +57,6 @@ def theorem_3_communication_time_s(network: Network, motion: Motion) -> float:
     return early_s + (1 - leaves) * motion.slot_s
 
 
-@lru_cache(maxsize=256)
 def throughput_bps(network: Network, motion: Motion) -> float:
     """Eq. 15. The joint form also drops uncovered slots, and the time that tracking takes."""
     if not network.reading.is_joint:

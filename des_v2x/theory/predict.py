@@ -1,7 +1,7 @@
 """What the formulas predict for a scenario."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +23,12 @@ _FORMULAS: dict[str, Callable[[Network, Motion], float]] = {
     "mean_rate_bps": lambda network, _: lemma_4_mean_rate_bps(network),
     "throughput_bps": connectivity.throughput_bps,
 }
+
+
+@lru_cache(maxsize=256)
+def _evaluated(name: str, network: Network, motion: Motion) -> float:
+    """Scenarios that differ only in their seed or their traffic share one prediction."""
+    return _FORMULAS[name](network, motion)
 
 
 class Prediction:
@@ -47,7 +53,7 @@ class Prediction:
         """One of them alone; a probability takes far less time than a rate."""
         if name not in _FORMULAS:
             raise InputError(f"The formulas have no metric {name!r}. {suggestion(name, _FORMULAS)}")
-        value = max(_FORMULAS[name](self._network, self._motion), 0.0)
+        value = max(_evaluated(name, self._network, self._motion), 0.0)
         return value if name.endswith("_bps") else min(value, 1.0)
 
     def distance_cdf(self, distance_m: ArrayLike) -> Floats:

@@ -7,6 +7,7 @@ inputs: scenario, stations, vehicles and legs. It shares nothing with the simula
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -35,8 +36,9 @@ class Geometry:
         self.s, self.ring = run.scenario, run.header["ring_m"]
         self.stations = {row.station: row for row in run.stations.itertuples()}
         self.cars = list(run.vehicles.vehicle[run.vehicles.kind == "car"])
-        self.trucks = [row for row in run.vehicles.itertuples() if row.kind == "truck"]
         self.legs = {name: {c: own[c].to_numpy() for c in own} for name, own in run.legs.groupby("vehicle")}
+        self.trucks = [row for row in run.vehicles.itertuples() if row.kind == "truck" and row.vehicle in self.legs]
+        self.boxes = lru_cache(4)(self._boxes)
 
     def where(self, vehicle, times):
         """x, y, heading, velocity, and whether it is on the road."""
@@ -55,25 +57,27 @@ class Geometry:
         x, y, *_ = self.where(car, times)
         site, flat = self.stations[station], self.s.assumptions.flat
         mast_x = self.nearest_image(site.x_m, x) if mast_x is None else mast_x
-        found = {}
-        for truck in self.trucks:
-            if truck.vehicle not in self.legs:
-                continue
-            box_x, box_y, heading, _, present = self.where(truck.vehicle, times)
-            box_x, cos, sin = self.nearest_image(box_x, (x + mast_x) / 2), np.cos(heading), np.sin(heading)
-            start, end = (
-                ((px - box_x) * cos + (py - box_y) * sin, (py - box_y) * cos - (px - box_x) * sin, z + 0 * x)
-                for px, py, z in ((x, y, self.s.cars.antenna_height_m), (mast_x, site.y_m, site.height_m))
-            )
-            half_width, top = (1e-9, 1e9) if flat else (truck.width_m / 2, truck.height_m)
-            slabs = (-truck.length_m / 2, truck.length_m / 2), (-half_width, half_width), (0, top)
-            enters, leaves = np.zeros(len(times)), np.ones(len(times))
-            for a, b, (low, high) in zip(start, end, slabs, strict=True):
-                run = np.where(b == a, 1e-30, b - a)
-                crossings = (low - a) / run, (high - a) / run
-                enters, leaves = np.maximum(enters, np.minimum(*crossings)), np.minimum(leaves, np.maximum(*crossings))
-            found[truck.vehicle] = present & (enters <= leaves)
-        return found
+        if not self.trucks:
+            return {}
+        # A row for each truck, a column for each time.
+        box_x, box_y, heading, present = self.boxes(tuple(times))
+        length, width, height = np.array([(t.length_m, t.width_m, t.height_m) for t in self.trucks]).T[:, :, None]
+        box_x, cos, sin = self.nearest_image(box_x, (x + mast_x) / 2), np.cos(heading), np.sin(heading)
+        start, end = (
+            ((px - box_x) * cos + (py - box_y) * sin, (py - box_y) * cos - (px - box_x) * sin, z)
+            for px, py, z in ((x, y, self.s.cars.antenna_height_m), (mast_x, site.y_m, site.height_m))
+        )
+        half_width, top = (1e-9, 1e9) if flat else (width / 2, height)
+        slabs, enters, leaves = [(-length / 2, length / 2), (-half_width, half_width), (0, top)], 0, 1
+        for a, b, (low, high) in zip(start, end, slabs, strict=True):
+            run = np.where(b == a, 1e-30, b - a)
+            crossings = (low - a) / run, (high - a) / run
+            enters, leaves = np.maximum(enters, np.minimum(*crossings)), np.minimum(leaves, np.maximum(*crossings))
+        return dict(zip([truck.vehicle for truck in self.trucks], present & (enters <= leaves), strict=True))
+
+    def _boxes(self, times):
+        places = [self.where(truck.vehicle, np.array(times)) for truck in self.trucks]
+        return [np.array([place[part] for place in places]) for part in (0, 1, 2, 4)]
 
     def hidden(self, car, station, times, mast_x=None):
         return np.any([np.zeros(len(times), bool), *self.blockers(car, station, times, mast_x).values()], axis=0)
