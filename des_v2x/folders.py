@@ -38,16 +38,17 @@ def lock(folder: Path, holder: str) -> AbstractContextManager[object]:
 def new_folder(wish: Path) -> Iterator[Path]:
     """The first of `numbered(wish)` that we can create, so that no other process has it. If unused, it is removed."""
     with writing_to(wish):
-        wish.parent.mkdir(parents=True, exist_ok=True)
+        new_parents = [parent for parent in wish.parents if not parent.exists()]
         for folder in numbered(wish):
             with suppress(FileExistsError):
-                folder.mkdir()
+                folder.mkdir(parents=True)
                 break
     try:
         yield folder
     finally:
         with suppress(OSError):
-            folder.rmdir()
+            for made in (folder, *new_parents):
+                made.rmdir()
 
 
 def numbered(path: Path) -> Iterator[Path]:

@@ -8,7 +8,6 @@ import typer
 from des_v2x.cli import options, rows
 from des_v2x.cli.console import Unit, format_metric, progress_bars, say, say_json, say_table
 from des_v2x.errors import InputError
-from des_v2x.folders import make_folder, numbered
 from des_v2x.serialising import save_csv
 
 
@@ -34,14 +33,10 @@ def assumptions(
     for setting in settings or []:
         if setting.strip().startswith("assumptions.") and loaded.traffic.file is None:
             raise InputError(f"--set {setting} has no effect: this command sets all the assumptions itself. Remove it.")
-    if out is None:
-        out = next(place for place in numbered(options.default_out(scenario, "-assumptions")) if not place.exists())
-    else:
-        make_folder(out)
-    with progress_bars() as progress:
+    with options.result_folder(out, scenario, "-assumptions") as out, progress_bars() as progress:
         table, always_off = measure_assumptions(loaded, replications, workers, scheduler, progress)
-    save_csv([table], out / "assumptions.csv")
-    save_assumptions(table, COMPARED, out / "assumptions.png")
+        save_csv([table], out / "assumptions.csv")
+        save_assumptions(table, COMPARED, out / "assumptions.png")
     variants = rows.records(table)
     if as_json:
         say_json({"rows": variants, "always_off": always_off, "path": str(out)})

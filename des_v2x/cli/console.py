@@ -92,6 +92,16 @@ def quoted(word: str | os.PathLike[str]) -> str:
 
 
 @contextmanager
+def if_interrupted(hint: str) -> Iterator[None]:
+    """Say what Ctrl-C has left."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        warn(f"Interrupted. {hint}")
+        raise
+
+
+@contextmanager
 def progress_bars() -> Iterator[Progress]:
     """A bar on standard error for each task that is reported; the bars vanish at the end."""
     if not sys.stderr.isatty():

@@ -10,6 +10,7 @@ from des_v2x.cli.console import quoted, say, say_json, say_table
 from des_v2x.errors import InputError
 from des_v2x.escaping import for_terminal
 from des_v2x.files import replacing
+from des_v2x.phrases import counted, listed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -97,14 +98,14 @@ def _say_story(run: "Run", found: "pd.DataFrame", limit: int | None) -> None:
     told = rows.limited(found, rows.TABLE_ROWS if limit is None else limit)
     say(f"{found['vehicle'].iloc[0]} was on {found['from_station'].iloc[0]}. Then:")
     say(*(f"{time_s:8.2f} s  {sentence}" for time_s, sentence in tell(run, told)))
-    say(f"{len(found)} handovers, of which {found['ping_pong'].sum()} were ping-pongs.")
+    say(f"{counted(len(found), 'handover')}, with {counted(found['ping_pong'].sum(), 'ping-pong')}.")
     if len(told) < len(found):
         say(f"These were the first {len(told)}; --limit 0 tells all.")
 
 
 def _say_report(report: "Report") -> None:
     if report["handovers"]:
-        say("", f"{report['handovers']:,} handovers, {report['handovers_per_km'] or 0:.1f} per km driven.")
+        say("", f"{counted(report['handovers'], 'handover')}, {report['handovers_per_km'] or 0:.1f} per km driven.")
         say(f"Ping-pongs: {report['ping_pongs']:,}, or {report['ping_pongs'] / report['handovers']:.1%}.")
         say(f"Causes: {', '.join(f'{count:,} {cause}' for cause, count in report['causes'].items())}.")
     lengths = {"Gap at a handover (s)": report["gap_s"], "Outage (s)": report["outage_s"]}
@@ -118,5 +119,4 @@ def _say_report(report: "Report") -> None:
         say("", "The pairs with the most ping-pongs:")
         say(*(f"  {pair['station']} and {pair['other_station']}: {pair['ping_pongs']}" for pair in pairs))
     if unused := report["unused_stations"]:
-        more = f" and {len(unused) - _LISTED} more" * (len(unused) > _LISTED)
-        say("", f"Stations that serve nobody: {', '.join(unused[:_LISTED])}{more}.")
+        say("", f"Stations that serve nobody: {listed(unused, _LISTED)}.")

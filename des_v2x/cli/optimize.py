@@ -1,12 +1,13 @@
 """`des-v2x optimize`."""
 
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from des_v2x.cli import options
-from des_v2x.cli.console import format_metric, progress_bars, say, say_json
+from des_v2x.cli.console import format_metric, if_interrupted, progress_bars, say, say_json
 from des_v2x.errors import InputError
 from des_v2x.serialising import save_csv
 
@@ -44,14 +45,16 @@ def optimize(
     if len(over) > 1:
         raise InputError("optimize varies one key. Give --over once, or use `des-v2x sweep` for a grid.")
     question = search.question_of(over[0], metric, target)
+    options.check_not_varied(scenario, settings, [question.key])
     beyond = search.why_simulate(loaded, question, reading or "exact")
-    with progress_bars() as progress:
+    with ExitStack() as stack, progress_bars() as progress:
         if beyond or simulate:
             why = f"the formulas don't cover {', '.join(beyond)}" if beyond else "--simulate is given"
             if reading is not None:
                 raise InputError(f"--reading has no effect, because {why}. Remove it.")
             count = _REPLICATIONS if replications is None else replications
             out = out or folder_for(loaded, options.default_out(scenario, "-optimize-runs"), [question.key])
+            stack.enter_context(if_interrupted(options.RESUME_HINT))
             optimum = search.by_simulation(loaded, question, count, out, workers, scheduler, progress)
             how = f"By simulation, {count} common seeds at each value, because {why}."
         else:
@@ -60,11 +63,11 @@ def optimize(
                     "The formulas apply, so --replications, --workers and --scheduler have no effect. "
                     "Remove them, or add --simulate."
                 )
-            out = out or options.default_out(scenario, "-optimize")
+            out = stack.enter_context(options.result_folder(out, scenario, "-optimize"))
             optimum = search.by_formulas(loaded, question, reading or "exact", progress)
             how = f"By the formulas, in the reading {reading or 'exact'}."
-    save_csv([optimum.curve], out / "optimize.csv")
-    save_optimum(optimum, out / "optimize.png")
+        save_csv([optimum.curve], out / "optimize.csv")
+        save_optimum(optimum, out / "optimize.png")
     if as_json:
         best = {question.key: optimum.value, metric: optimum.level}
         say_json(

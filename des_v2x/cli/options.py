@@ -1,17 +1,22 @@
 """Arguments and flags that several commands share. Like every module of commands, it imports nothing heavy."""
 
+from collections.abc import Collection
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from des_v2x.cli.console import warn
+from des_v2x.errors import InputError
+from des_v2x.folders import make_folder, new_folder
 
 if TYPE_CHECKING:
     from des_v2x.scenario import Scenario
     from des_v2x.trace.run import Run
 
 OUTPUTS = Path("outputs")
+RESUME_HINT = "The finished runs are stored, and the same command goes on from there."
 
 ScenarioName = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A preset (highway, paper-urban, paper-rural) or a TOML file.")
@@ -43,6 +48,17 @@ def scenario_from(name: str, settings: list[str] | None, seed: int | None) -> "S
     return load_scenario(name, [*(settings or []), *([] if seed is None else [f"seed={seed}"])])
 
 
+def check_not_varied(name: str, settings: list[str] | None, varied: Collection[str]) -> None:
+    """Refuse a `--set` that `--over` overrules, unless the other settings need it."""
+    for setting in settings or []:
+        if (key := setting.partition("=")[0].strip()) in varied:
+            try:
+                scenario_from(name, [other for other in settings or [] if other is not setting], None)
+            except InputError:
+                continue
+            raise InputError(f"--set {setting} has no effect, because --over gives {key} its values. Remove it.")
+
+
 def run_from(folder: Path) -> "Run":
     from des_v2x.trace.run import Run
 
@@ -55,3 +71,11 @@ def run_from(folder: Path) -> "Run":
 def default_out(scenario_name: str, suffix: str = "") -> Path:
     """Where the result of a scenario goes without `--out`."""
     return OUTPUTS / f"{Path(scenario_name).stem}{suffix}"
+
+
+def result_folder(out: Path | None, scenario_name: str, suffix: str) -> AbstractContextManager[Path]:
+    """`--out`, or else a new folder. It is made at once, so that a place that can't be written costs no long wait."""
+    if out is None:
+        return new_folder(default_out(scenario_name, suffix))
+    make_folder(out)
+    return nullcontext(out)

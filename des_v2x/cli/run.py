@@ -9,6 +9,7 @@ import typer
 from des_v2x.cli import options
 from des_v2x.cli.console import METRIC_NAMES, format_metric, progress_bars, quoted, say, say_json, say_table, warn
 from des_v2x.folders import new_folder
+from des_v2x.phrases import counted
 
 if TYPE_CHECKING:
     from des_v2x.trace.run import Run
@@ -54,8 +55,8 @@ def run(
 def _say_summary(stored: "Run", exact: dict[str, float] | None) -> None:
     summary = stored.summary
     things = {"car": summary["cars"], "truck": summary["trucks"], "station": summary["stations"]}
-    counts = ", ".join(f"{count:,} {name}{'s' * (count != 1)}" for name, count in things.items())
-    slots = f"{summary['slots']:,} slots of {stored.scenario.tracking.slot_s:g} s"
+    counts = ", ".join(counted(count, name) for name, count in things.items())
+    slots = f"{counted(summary['slots'], 'slot')} of {stored.scenario.tracking.slot_s:g} s"
     say(*summary["notes"], f"{counts}; {summary['duration_s']:g} s in {slots}.", "")
     rows = [
         [METRIC_NAMES[name], name, format_metric(name, value), *([format_metric(name, exact[name])] if exact else [])]

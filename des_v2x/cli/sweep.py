@@ -6,7 +6,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from des_v2x.cli import options, rows
-from des_v2x.cli.console import Unit, format_metric, progress_bars, quoted, say, say_json, say_table, warn
+from des_v2x.cli.console import (
+    Unit,
+    format_metric,
+    if_interrupted,
+    progress_bars,
+    quoted,
+    say,
+    say_json,
+    say_table,
+    warn,
+)
 
 if TYPE_CHECKING:
     from des_v2x.study.store import Sweep
@@ -37,8 +47,9 @@ def sweep(
     from des_v2x.study.grid import axes_of, label
     from des_v2x.study.sweep import sweep as run_sweep
 
-    out = out or folder_for(loaded, options.default_out(scenario, "-sweep"), axes_of(over))
-    with progress_bars() as progress:
+    options.check_not_varied(scenario, settings, keys := axes_of(over))
+    out = out or folder_for(loaded, options.default_out(scenario, "-sweep"), keys)
+    with if_interrupted(options.RESUME_HINT), progress_bars() as progress:
         result = run_sweep(
             loaded, over, replications=replications, out=out, workers=workers, scheduler=scheduler, progress=progress
         )
@@ -58,6 +69,7 @@ def sweep(
 
 
 def _say_sweep(result: "Sweep", out: Path) -> None:
+    from des_v2x.scenario.loading import idle_overrides
     from des_v2x.study.grid import shown
 
     exact = ["p_c_exact"] * bool(result.table["p_c_exact"].notna().any())
@@ -70,7 +82,9 @@ def _say_sweep(result: "Sweep", out: Path) -> None:
         say(f"The first {len(lines)} of {len(result.table):,} points.")
     say("", f"Means with 95% intervals. All metrics are in {out / 'table.csv'} and sweep.png, each run in runs.csv.")
     last = rows.records(result.runs.tail(1))[0]
-    sets = " ".join(f"--set {quoted(f'{key}={shown(last[key])}')}" for key in result.keys)
+    settings = {key: f"{key}={shown(last[key])}" for key in result.keys}
+    idle = idle_overrides(result.scenario, settings.values())
+    sets = " ".join(f"--set {quoted(setting)}" for key, setting in settings.items() if key not in idle)
     say("To repeat a run with its full trace, give its values and its seed:")
     say(f"  des-v2x run {quoted(out / 'scenario.toml')} {sets} --seed {last['seed']}")
 

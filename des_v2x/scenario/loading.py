@@ -62,17 +62,8 @@ def load_scenario(name_or_path: ScenarioSource, overrides: Overrides | None = No
     An override of None returns a key to its default. A key that has no effect is refused, unless a preset set
     it or a later layer took its effect away. Raises `InputError`.
     """
-    layers = [*_layers_of(name_or_path), _Layer(_flatten(_as_mapping(overrides or {}), Path.cwd()))]
-    values: dict[str, Any] = {}
-    depth: dict[str, int] = {}
-    for level, layer in enumerate(layers):
-        for key in layer.values.keys() & _RIVALS.keys():
-            if layer.values[key] is not None:
-                values.pop(_RIVALS[key], None)
-        for key, value in layer.values.items():
-            if key not in KEYS:
-                raise InputError(layer.place_of(key) + unknown_key(key))
-            values[key], depth[key] = value, level
+    layers = _stacked(name_or_path, overrides)
+    values, depth = _merged(layers)
     try:
         for unused in unused_keys(_unchecked(values)):
             if layers[depth[unused.key]].is_preset or depth[unused.key] < depth.get(unused.because, 0):
@@ -81,6 +72,15 @@ def load_scenario(name_or_path: ScenarioSource, overrides: Overrides | None = No
     except ValidationError as error:
         key, message = describe(error)
         raise InputError((layers[depth[key]].place_of(key) if key in depth else "") + message) from None
+
+
+def idle_overrides(scenario: Scenario, overrides: Overrides) -> set[str]:
+    """The keys of `overrides` that `load_scenario` would refuse as having no effect."""
+    layers = _stacked(scenario, overrides)
+    try:
+        return {unused.key for unused in unused_keys(_unchecked(_merged(layers)[0]))} & layers[-1].values.keys()
+    except (ValidationError, InputError):
+        return set()
 
 
 def parse_value(text: str) -> Any:
@@ -95,6 +95,25 @@ def parse_value(text: str) -> Any:
     with suppress(ValueError, RecursionError):
         return json.loads(text) if text.startswith(("[", "{")) else text
     return text
+
+
+def _stacked(source: ScenarioSource, overrides: Overrides | None) -> list[_Layer]:
+    return [*_layers_of(source), _Layer(_flatten(_as_mapping(overrides or {}), Path.cwd()))]
+
+
+def _merged(layers: list[_Layer]) -> tuple[dict[str, Any], dict[str, int]]:
+    """Each key's value, and the layer that gave it."""
+    values: dict[str, Any] = {}
+    depth: dict[str, int] = {}
+    for level, layer in enumerate(layers):
+        for key in layer.values.keys() & _RIVALS.keys():
+            if layer.values[key] is not None:
+                values.pop(_RIVALS[key], None)
+        for key, value in layer.values.items():
+            if key not in KEYS:
+                raise InputError(layer.place_of(key) + unknown_key(key))
+            values[key], depth[key] = value, level
+    return values, depth
 
 
 def _unchecked(values: dict[str, Any]) -> Scenario:
@@ -142,8 +161,10 @@ def _flatten(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
                 raise InputError(f"{key} can't be added to a list of route files. Give the files or the table.")
             if isinstance(value, dict):
                 types[within] = value
+            elif name:
+                types.setdefault(name, {})[size] = value
             else:
-                types.setdefault(name or size, {})[size] = value
+                raise InputError(f"{key} is a table, not a value. Set one of its keys, such as {key}.kind=truck.")
         else:
             values[key] = _absolute(value, folder) if key in _PATH_KEYS else value
     return values
@@ -181,6 +202,11 @@ def _layers_of(source: ScenarioSource) -> list[_Layer]:
         return [_Layer(_flatten(source.model_dump(exclude_unset=True), Path.cwd()))]
     if isinstance(source, str) and source in preset_names():
         return [_preset(source)]
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"A {type(source).__name__} is no scenario. Give a preset's name, a TOML file, a run's .scenario, "
+            'or settings on top of one: load_scenario("highway", {"seed": 1}).'
+        )
     path = Path(source)
     text = _read(path)
     try:

@@ -72,6 +72,8 @@ def describe(error: ValidationError) -> tuple[str, str]:
     wanted = _WANTED.get(finding["type"])
     value = finding["input"]
     given = str(value).lower() if isinstance(value, bool) else f"{value!r:.60}"
+    if isinstance(value, str) and value.startswith(("[", "{")):
+        return key, f'{place} is not valid TOML: {given}. Write a list of tables like [{{id = "A", x_m = 5}}].'
     if wanted is None:
         return key, f"{place} can't be {given}: {finding['msg']}."
     return key, f"{place} must be {wanted.format(**context)}, not {given}."

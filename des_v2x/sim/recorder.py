@@ -10,9 +10,9 @@ from des_v2x.sim.scene import on_ring
 from des_v2x.sim.service import STAYS
 from des_v2x.sim.sight import CLEAR
 from des_v2x.trace.summary import METRICS, Summary
-from des_v2x.trace.tables import BUILDING, Cause, Event, Outcome
+from des_v2x.trace.tables import Cause, Event, Outcome
 from des_v2x.trace.writer import Sink
-from des_v2x.traffic.layout import Layout
+from des_v2x.traffic.layout import BUILDING, Layout
 
 
 def words_of(layout: Layout) -> dict[str, list[str]]:

@@ -61,6 +61,8 @@ class Simulation:
         for name in _REPLACED_BY_A_CHANNEL if channel is not None else ():
             if getattr(scenario.channel, name) is not None:
                 raise InputError(f"channel.{name} has no effect beside a channel of your own. Remove one of the two.")
+        _check_methods("policy", policy, "choose")
+        _check_methods("channel", channel, "path_loss_db", "los_probability")
         self._layout = layout = build_layout(scenario, progress)
         self.scenario = scenario = with_duration(scenario, layout)
         self.env = simpy.Environment(initial_time=0)
@@ -175,6 +177,14 @@ def simulate(
 def summarise(scenario: Scenario, sink: Sink | None = None) -> Summary:
     """Run a scenario without storing it. A sink sees the rows as they arise."""
     return Simulation(scenario)._play(sink, threading.Event())
+
+
+def _check_methods(argument: str, given: object, *methods: str) -> None:
+    if given is not None and (isinstance(given, type) or not all(hasattr(given, name) for name in methods)):
+        raise InputError(
+            f"{argument} must be an object with {' and '.join(f'{name}()' for name in methods)}, not {given!r:.60}. "
+            "Pass an instance of such a class."
+        )
 
 
 def _visits_ns(layout: Layout, end_ns: int) -> list[list[tuple[int, int]]]:

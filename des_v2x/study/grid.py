@@ -11,6 +11,7 @@ import numpy as np
 
 from des_v2x.errors import InputError
 from des_v2x.scenario import Scenario, load_scenario, parse_value
+from des_v2x.scenario.loading import idle_overrides
 from des_v2x.scenario.messages import KEYS, unknown_key
 from des_v2x.study.replications import MAX_RUNS
 
@@ -55,18 +56,33 @@ def range_parts(text: str) -> list[Any]:
 
 
 def points_of(scenario: Scenario, axes: Mapping[str, list[Any]]) -> list[Point]:
-    """Every combination, the last key changing fastest. A bad one is refused here, before anything runs."""
+    """Every combination, the last key changing fastest. A bad one is refused here, before anything runs.
+
+    A value may be without effect at some points, like a policy's parameter under another policy, but not at all.
+    """
+    grid = [dict(zip(axes, combination, strict=True)) for combination in product(*axes.values())]
+    idle = [idle_overrides(scenario, values) if len(axes) > 1 else set() for values in grid]
+    varied = [point_at(scenario, values, without=keys) for values, keys in zip(grid, idle, strict=True)]
+    cells = {
+        (key, repr(values[key])): point.values[key]
+        for values, keys, point in zip(grid, idle, varied, strict=True)
+        for key in values.keys() - keys
+    }
     points: dict[str, Point] = {}
-    for combination in product(*axes.values()):
-        point = point_at(scenario, dict(zip(axes, combination, strict=True)))
-        if points.setdefault(repr(point.values), point) is not point:
-            raise InputError(f"--over gives {label(point.values)} twice. Give each value once.")
+    for values, point in zip(grid, varied, strict=True):
+        if any((key, repr(value)) not in cells for key, value in values.items()):
+            point_at(scenario, values)  # Raises, with the reason why the value has no effect.
+        named = {key: cells[key, repr(value)] for key, value in values.items()}
+        if repr(named) in points:
+            raise InputError(f"--over gives {label(named)} twice. Give each value once.")
+        points[repr(named)] = Point(named, point.scenario)
     return list(points.values())
 
 
-def point_at(scenario: Scenario, values: dict[str, Any]) -> Point:
+def point_at(scenario: Scenario, values: dict[str, Any], without: Iterable[str] = ()) -> Point:
+    """The keys in `without` get their defaults."""
     try:
-        varied = load_scenario(scenario, values)
+        varied = load_scenario(scenario, values | dict.fromkeys(without))
     except InputError as error:
         raise InputError(f"At {label(values)}: {error}") from None
     return Point({key: _cell(varied, key) for key in values}, varied)

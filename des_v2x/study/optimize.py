@@ -172,9 +172,8 @@ def _search(
     means = question.sign * samples.mean(axis=1) + 0.0
     margins = np.array([source.margin(row, mean) for row, mean in zip(samples, means, strict=True)])
     name = question.metric
-    curve = pd.DataFrame(
-        {question.key: values, name: means, f"{name}_low": means - margins, f"{name}_high": means + margins}
-    )
+    low, high = np.clip([means - margins, means + margins], 0, 1 if name.startswith("p_") else np.inf)
+    curve = pd.DataFrame({question.key: values, name: means, f"{name}_low": low, f"{name}_high": high})
     ends = float(values[alike][0]), float(values[alike][-1])
     return Optimum(question, method, status, float(values[best]), float(means[best]), ends, curve)
 

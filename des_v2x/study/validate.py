@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from des_v2x.errors import InputError
+from des_v2x.phrases import counted
 from des_v2x.progress import Progress, silent
 from des_v2x.scenario import Scenario, ScenarioSource, load_scenario, preset_names
 from des_v2x.study.audit import audit
@@ -55,13 +56,13 @@ def validate(
     if isinstance(source, Run):
         for name, value in {**given, "workers": workers, "scheduler": scheduler}.items():
             if value is not None:
-                raise InputError(f"{name} has no effect on a stored run. Remove it, or validate the run's scenario.")
+                raise InputError(f"{_named(name)} has no effect on a stored run. Remove it, or validate its scenario.")
         return _validate_run(source, confidence)
     for name in ("precision", "rate_precision"):
         if (wanted := given[name]) is not None and not 1e-6 <= wanted <= 1:
-            raise InputError(f"{name} must be from 0.000001 to 1, not {wanted}.")
+            raise InputError(f"{_named(name)} must be from 0.000001 to 1, not {wanted}.")
     if max_replications is not None:
-        check_replications(max_replications, least=2, name="max_replications")
+        check_replications(max_replications, least=2, name=_named("max_replications"))
     scenario = load_scenario(source)
     ignored = predict(scenario).ignored
     empty_odds = 0.0 if ignored else math.exp(-scenario.stations.density_per_km * scenario.road.length_km)
@@ -87,6 +88,10 @@ def validate(
 def names_a_run(source: str | os.PathLike[str]) -> bool:
     """A folder does, unless it is called like a preset."""
     return source not in preset_names() and Path(source).is_dir()
+
+
+def _named(argument: str) -> str:
+    return f"{argument} (--{argument.replace('_', '-')})"
 
 
 class _Goal(NamedTuple):
@@ -134,7 +139,8 @@ def _validation_of(scenario: Scenario, done: list[_Replication], goal: _Goal, ig
     tally = Tally(scenario)
     for one in done:
         tally.merge(one.tally)
-    notes = [f"{len(done)} replications of {done[0].summary['slots']} slots, {_car_slots(done):,} car-slots in all."]
+    slots = counted(done[0].summary["slots"], "slot")
+    notes = [f"{len(done)} replications of {slots}, {_car_slots(done):,} car-slots in all."]
     needed, wanted = goal.replications_needed(done), f"±{goal.precision:g} and ±{goal.rate_precision * 100:g}%"
     if sum(one.summary["car_slots"] > 0 for one in done) < 2:
         notes.append("No cars drove, so there is nothing to judge.")

@@ -95,8 +95,13 @@ class Run:
         with self._open(table, columns):
             try:
                 part = pq.read_table(self._folder / f"{table}.parquet", columns=columns, filters=filters or None)
-            except OSError:
-                raise self._damaged(f"{table}.parquet") from None
+            except (OSError, ValueError, TypeError, LookupError, pa.ArrowException) as error:
+                if isinstance(error, OSError) or not filters:
+                    raise self._damaged(f"{table}.parquet") from None
+                raise InputError(
+                    f"The filters {filters!r:.100} don't fit {table}. Give a list of (column, operator, value), "
+                    'such as [("time_s", "<", 10)].'
+                ) from error
         return cast("pd.DataFrame", part.to_pandas())
 
     def batches(self, table: str, columns: Sequence[str] | None = None) -> Iterator["pd.DataFrame"]:

@@ -5,8 +5,6 @@ from enum import IntEnum
 import pyarrow as pa
 
 FORMAT_VERSION = 1
-BUILDING = "building"
-"""The `blocker` of a link in a building's shadow."""
 
 
 class Word(IntEnum):

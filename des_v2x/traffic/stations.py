@@ -8,6 +8,7 @@ import numpy as np
 
 from des_v2x.arrays import Floats
 from des_v2x.errors import InputError
+from des_v2x.phrases import counted
 from des_v2x.scenario import Scenario
 from des_v2x.scenario.rules import check_size
 from des_v2x.scenario.tables import Stations
@@ -18,7 +19,7 @@ from des_v2x.traffic.layout import Sites
 from des_v2x.traffic.readers.network import read_network
 from des_v2x.traffic.readers.sites import SiteList, read_sites
 from des_v2x.traffic.readers.source import shown
-from des_v2x.traffic.recorded.notes import counted, encoding_notes
+from des_v2x.traffic.recorded.notes import encoding_notes
 from des_v2x.traffic.recorded.recording import Recording
 
 NEAR_M = 1000.0

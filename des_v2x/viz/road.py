@@ -12,6 +12,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
 from des_v2x.arrays import Floats
+from des_v2x.phrases import counted
 from des_v2x.trace.frame import RoadFrame
 from des_v2x.trace.outages import outage_along_road
 from des_v2x.trace.run import Run
@@ -122,7 +123,7 @@ def draw_handover_graph(figure: FigureBase, run: Run, asked: Stretch | None, aro
     axes.spines["left"].set_visible(False)
     axes.set_title(f"Handovers, {len(names)} of {len(every_m)} stations")
     keys = [
-        Line2D([], [], color=BLUE, linewidth=4.4, label=f"{most} handover{'s' * (most != 1)}"),
+        Line2D([], [], color=BLUE, linewidth=4.4, label=counted(most, "handover")),
         Line2D([], [], color=VERMILION, linewidth=2, label="25% or more are ping-pongs"),
         Line2D([], [], color=INK, marker="o", markerfacecolor="white", linestyle="", label="serves nobody"),
     ]

@@ -48,11 +48,14 @@ def save_sweep(sweep: "Sweep", path: Path) -> None:
     names = list(dict.fromkeys(map(shown, table[key])))
     table["x"] = table[key] if is_numeric else [names.index(shown(value)) for value in table[key]]
     lines = list(table.sort_values("x", kind="stable").groupby("line", sort=False))
-    with drawing(12, 6 + 0.2 * (min(len(lines), _MOST_LINES) // 2), path) as figure:
+    # Lines are set slightly apart, so that their bars don't hide each other.
+    count, gaps = min(len(lines), _MOST_LINES), np.diff(np.unique(table["x"]))
+    shifts = (np.arange(count) - (count - 1) / 2) * min(0.05, 0.3 / count) * min(gaps, default=0)
+    with drawing(12, 6 + 0.2 * (count // 2), path) as figure:
         for axes, (name, (text, scale)) in zip(figure.subplots(2, 4).flat, LABELS.items(), strict=True):
             for number, (_, rows) in enumerate(lines[:_MOST_LINES]):
                 colour, marker = SERIES[number % len(SERIES)], _MARKERS[number % len(_MARKERS)]
-                _error_bars(axes, rows["x"], rows, name, colour, marker + "-" * is_numeric)
+                _error_bars(axes, rows["x"] + shifts[number], rows, name, colour, marker + "-" * is_numeric)
                 if f"{name}_exact" in rows:
                     axes.plot(rows["x"], rows[f"{name}_exact"] * scale, "x" + ":" * is_numeric, color=colour)
             axes.set(title=text, xlabel=key)

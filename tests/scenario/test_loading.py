@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from des_v2x import InputError, Scenario, Simulation, load_scenario
+from des_v2x import InputError, Scenario, Simulation, load_scenario, predict
 from des_v2x.scenario import to_toml
 from des_v2x.scenario.writing import reference
 
@@ -52,6 +52,9 @@ def test_files_as_people_save_them(tmp_path, encoding, newline):
         ("channel.model=city", "'urban', 'rural'"),
         ("stations.at=[{x=1}]", "stations.at[0].x"),
         ("stations.at=[{id='A',x_m=1},{id='A',x_m=2}]", "repeats the id 'A'"),
+        ("stations.at=[{x_m:5}]", "stations.at is not valid TOML"),
+        ("traffic.vehicle_types.lkw=truck", "such as traffic.vehicle_types.lkw.kind=truck"),
+        ("trucks.at=[{id='building',x_m=1}]", "Rename that truck"),
         ("seed", "has no value"),
     ],
 )
@@ -108,3 +111,20 @@ def test_a_default_that_nothing_takes_is_refused(settings):
 def test_a_loss_constant_is_refused_beside_a_channel_of_ones_own():
     with pytest.raises(InputError, match=r"channel\.los_exponent has no effect"):
         Simulation(load_scenario("highway", {"channel.los_exponent": 5}), channel=object())
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda run: predict(run), "A Run is no scenario"),
+        (lambda run: load_scenario({"seed": 1}), "A dict is no scenario"),
+        (lambda run: Simulation("highway", policy=max), r"policy must be an object with choose\(\)"),
+        (lambda run: Simulation("highway", channel="rural"), r"channel must be an object with path_loss_db\(\)"),
+        (lambda run: run.read("slots", filters=[("car", "==", 1)]), "don't fit slots"),
+        (lambda run: run.read("slots", filters=[("vehicle", "==", 1)]), "don't fit slots"),
+        (lambda run: run.read("slots", filters="slot < 3"), "don't fit slots"),
+    ],
+)
+def test_a_wrong_kind_of_argument_is_explained(highway, call, message):
+    with pytest.raises(InputError, match=message):
+        call(highway)

@@ -1,6 +1,7 @@
 import math
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from des_v2x import open_sweep
@@ -86,3 +87,9 @@ def test_a_reading_that_ignores_a_setting_is_refused(cli):
     words = "--set", "tracking.overhead_s=0.02", "--over", "tracking.slot_s=0.03:1", "--reading", "printed"
     result = cli("optimize", "paper-urban", *words)
     assert (result.status, "don't cover tracking.overhead_s" in result.err) == (2, True)
+
+
+def test_a_second_question_leaves_the_first_answer(cli):
+    words = "optimize", "paper-urban", "--over", "tracking.slot_s=0.01:0.3", "--json", "--metric"
+    first, second = (Path(cli(*words, name).json["path"], "optimize.csv") for name in ("p_nl", "p_los"))
+    assert (pd.read_csv(first).p_nl_high.max(), "p_los" in pd.read_csv(second)) == (1, True)

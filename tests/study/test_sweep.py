@@ -108,6 +108,7 @@ def test_other_results_are_never_mixed_in(tmp_path, monkeypatch, cli):
         (f"{DENSITY}=1,1.0", "twice"),
         (f"{DENSITY}=", "no values"),
         (f"{DENSITY}=1:5:99999", "the limit is 100,000"),
+        ("road.length_km=1,2", "--set road.length_km=1 has no effect"),
         ("seed=1,2", "--replications"),
         ("stations.file=nowhere.csv", "nowhere.csv"),
     ],
@@ -200,3 +201,31 @@ def test_a_sweep_over_other_keys_spares_the_earlier_tables(cli):
     overs = f"{DENSITY}=10", "tracking.slot_s=0.2", f"{DENSITY}=10,20"
     paths = [cli("sweep", "paper-urban", *SETS, "--over", over, "--json").json["path"] for over in overs]
     assert paths[0] == paths[2] != paths[1]
+
+
+def test_a_grid_may_hold_a_policy_and_its_parameter(cli, simulated):
+    over = "--over", "handover.policy=hysteresis,strongest", "--over", "handover.hysteresis_db=1,6"
+    out = cli("sweep", "paper-urban", *SETS, *over, "--replications", 1, "--out", "grid").out
+    table = open_sweep("grid").table
+    assert table["handover.hysteresis_db"].tolist() == [1, 6, 1, 6]
+    assert [(s.handover.policy, s.handover.hysteresis_db) for s in simulated] == [
+        ("hysteresis", 1),
+        ("hysteresis", 6),
+        ("strongest", 3),
+    ]
+    again = cli(*shlex.split(out.splitlines()[-1])[1:], "--json").json
+    assert again["metrics"]["throughput_bps"] == table.throughput_bps[2] == table.throughput_bps[3]
+
+
+def test_a_value_without_effect_anywhere_is_refused():
+    with pytest.raises(InputError, match=r"handover\.hysteresis_db has no effect"):
+        sweep(SMALL, {DENSITY: [10, 20], "handover.hysteresis_db": [3, 6]})
+
+
+def test_ctrl_c_says_how_to_go_on(cli, monkeypatch):
+    def press_ctrl_c(scenario):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(campaign, "measure", press_ctrl_c)
+    result = cli("sweep", "paper-urban", *SETS, "--over", f"{DENSITY}=10")
+    assert (result.status, "the same command goes on" in result.err) == (130, True)

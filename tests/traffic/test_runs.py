@@ -141,3 +141,12 @@ def test_the_commands_work_on_a_trace(cli):
 def test_a_scenario_pasted_from_a_web_page_names_the_odd_character(tmp_path):
     with pytest.raises(InputError, match=r"line 2, column 7.*NO-BREAK SPACE"):
         load_scenario(write(tmp_path, "duration_s = 3\nseed =\xa01\n"))
+
+
+def test_columns_that_are_not_read_are_named(tmp_path):
+    (tmp_path / "t.csv").write_text("time,id,x,y,lenght\n0,a,0,0,4\n1,a,30,0,4\n")
+    (tmp_path / "s.csv").write_text("id,x,y,hieght,owner\nA,10,8,9,us\n")
+    files = {"traffic.file": tmp_path / "t.csv", "stations.file": tmp_path / "s.csv"}
+    notes = simulate(load_scenario("highway", files)).summary["notes"]
+    assert "Columns of t.csv that were not read: 'lenght'." in notes
+    assert "Columns of s.csv that were not read: 'hieght', 'owner'." in notes

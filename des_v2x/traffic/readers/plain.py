@@ -30,6 +30,7 @@ PLAIN = Form(
 def read_plain(reading: Reading, header: Header) -> Batches:
     table, visits = Table(reading.source, header, PLAIN, ragged=True), Names(reading.source)
     reading.title = "plain table"
+    reading.notes += table.unread_notes()
     for rows in table.batches():
         rows.refuse(rows.is_total("id"), "id", "which marks a row of sums. Remove it, or rename the vehicle")
         rows.learn_notation("time", "x", "y", "length", "width", "height", "yaw")

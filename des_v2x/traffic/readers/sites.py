@@ -60,7 +60,8 @@ def _read_table(source: Source) -> SiteList:
             "no header names the sites' places. Head two columns x_m and y_m, or latitude and longitude."
         )
     batches: list[Rows] = []
-    for rows in Table(source, header, SITES, ragged=True).batches():
+    table = Table(source, header, SITES, ragged=True)
+    for rows in table.batches():
         rows.refuse(rows.is_total("id"), "id", "which marks a row of sums. Remove it, or rename the site")
         rows.learn_notation("x", "y", "height")
         batches.append(rows)
@@ -77,12 +78,13 @@ def _read_table(source: Source) -> SiteList:
         for axis in "xy"
     )
     height_m = np.concatenate([rows.sizes_m("height", limit_m=MAX_HEIGHT_M) for rows in batches])
+    notes = table.unread_notes()
     if in_degrees and np.mean(np.maximum(np.abs(x), np.abs(y)) > 360) > 0.5:
-        return SiteList(source, ids, x, y, height_m, in_degrees=False, has_unknown_axes=True)
+        return SiteList(source, ids, x, y, height_m, in_degrees=False, has_unknown_axes=True, notes=notes)
     if in_degrees:
         for rows in batches:
             _check_degrees(rows, "x", "y")
-    return SiteList(source, ids, x, y, height_m, in_degrees)
+    return SiteList(source, ids, x, y, height_m, in_degrees, notes=notes)
 
 
 def _check_degrees(rows: Rows, longitude: str, latitude: str) -> None:

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from des_v2x.arrays import Floats
+from des_v2x.phrases import listed
 from des_v2x.traffic.readers.headings import UNITS, Form, Heading, heading_of
 from des_v2x.traffic.readers.numbers import Notation
 from des_v2x.traffic.readers.rows import Column, Rows
-from des_v2x.traffic.readers.source import Source
+from des_v2x.traffic.readers.source import Source, shown
 
 BATCH_ROWS = 8192
 _MOST_LINES_ABOVE = 100
@@ -87,6 +88,12 @@ class Table:
 
     def __contains__(self, name: str) -> bool:
         return name in self._places
+
+    def unread_notes(self) -> list[str]:
+        """So that a misspelt heading does not pass unseen."""
+        read = self._places.values()
+        unread = [shown(one.text) for place, one in enumerate(self._header.headings) if one.text and place not in read]
+        return [f"Columns of {self._source.path.name} that were not read: {listed(unread)}."] if unread else []
 
     def batches(self) -> Iterator[Rows]:
         return self._from_parquet() if self._source.is_parquet else self._from_text()

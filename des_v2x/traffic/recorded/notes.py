@@ -1,24 +1,19 @@
 """What was read from a trace and what was assumed, in sentences for the run's summary."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
+from des_v2x.phrases import counted, listed
 from des_v2x.traffic.geo import Projection
 from des_v2x.traffic.readers.samples import US_PER_S, Reading
 from des_v2x.traffic.readers.source import Source, shown
 from des_v2x.traffic.recorded.classes import SHORTEST_TRUCK_M, Catalogue
 from des_v2x.traffic.recorded.tracks import Track, Tracks
 
-_MOST_LISTED = 6
-
 
 def seconds(time_us: int) -> str:
     """Exactly, and without trailing zeros."""
     return f"{time_us / US_PER_S:.6f}".rstrip("0").rstrip(".")
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"
 
 
 def encoding_notes(source: Source) -> list[str]:
@@ -72,19 +67,14 @@ def _on_types(reading: Reading, catalogue: Catalogue, vehicles: list[Track]) -> 
         elif not track.is_sized and (entry is None or math.isnan(catalogue.entries[entry].length_m)):
             guessed[name] = "{} {:g} × {:g} × {:g} m".format(*track.body)
     if guessed:
-        sizes = _listed(f"{shown(name)} is a {size}" for name, size in guessed.items())
+        sizes = listed(f"{shown(name)} is a {size}" for name, size in sorted(guessed.items()))
         yield f"Assumed from the types' names: {sizes}. traffic.vehicle_types can say otherwise."
     if unknown:
-        yield f"Unknown types, taken as {rule}: {_listed(map(shown, unknown))}. Describe them in traffic.vehicle_types."
+        names = listed(map(shown, sorted(unknown)))
+        yield f"Unknown types, taken as {rule}: {names}. Describe them in traffic.vehicle_types."
     if heights_m := {track.body.height_m for track in vehicles if track.body.kind == "truck"}:
         low_m, high_m = min(heights_m), max(heights_m)
         yield f"Trucks are {low_m:g}{f' to {high_m:g}' * (high_m > low_m)} m high."
     used = {catalogue.entry_for(name) for name in reading.types.names}
     if unused := catalogue.entries.keys() - used:
-        yield f"In traffic.vehicle_types but not in the trace: {_listed(map(shown, unused))}."
-
-
-def _listed(texts: Iterable[str]) -> str:
-    listed = sorted(texts)
-    more = f" and {len(listed) - _MOST_LISTED} more" if len(listed) > _MOST_LISTED else ""
-    return ", ".join(listed[:_MOST_LISTED]) + more
+        yield f"In traffic.vehicle_types but not in the trace: {listed(map(shown, sorted(unused)))}."

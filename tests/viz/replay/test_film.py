@@ -105,7 +105,7 @@ def test_ids_stay_text(hostile):
     picture.at(0.1)
     words = [text.get_text() for text in picture.figure.findobj(Text)]
     assert "<b>\\$\\frac\\$</b>" in words
-    assert any("\\$\\nope{\\$\\x1b[31m車" in line for line in words)
+    assert any(f"\\$\\nope{{\\$\\x1b[31m{last}" in line for line in words for last in ("車", "\\u8eca"))
 
 
 def test_a_gif_plays_for_its_window_over_its_speed(passing, tmp_path):
