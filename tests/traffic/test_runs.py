@@ -150,3 +150,11 @@ def test_columns_that_are_not_read_are_named(tmp_path):
     notes = simulate(load_scenario("highway", files)).summary["notes"]
     assert "Columns of t.csv that were not read: 'lenght'." in notes
     assert "Columns of s.csv that were not read: 'hieght', 'owner'." in notes
+
+
+@pytest.mark.parametrize(("heading", "read_deg"), [("yaw_deg", 45), ("yaw", 0), ("yaw (rad)", 0)])
+def test_a_yaw_is_read_in_degrees_or_named_as_unread(tmp_path, heading, read_deg):
+    (tmp_path / "t.csv").write_text(f"time,id,x,y,{heading}\n0,a,0,0,45\n1,a,30,0,45\n")
+    run = simulate(load_scenario("highway", {"traffic.file": tmp_path / "t.csv"}))
+    assert run.legs.heading_deg[0] == pytest.approx(read_deg)
+    assert (f"Columns of t.csv that were not read: '{heading}'." in run.summary["notes"]) == (not read_deg)

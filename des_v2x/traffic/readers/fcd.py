@@ -6,9 +6,9 @@ from itertools import compress
 import numpy as np
 
 from des_v2x.arrays import Ints
+from des_v2x.traffic.readers.columns import SIZES, note_cut_row, read_sizes
 from des_v2x.traffic.readers.headings import Form, Heading
 from des_v2x.traffic.readers.markup import Markup, root_name
-from des_v2x.traffic.readers.plain import PLAIN, note_cut_row, read_sizes
 from des_v2x.traffic.readers.rows import MAX_COORDINATE, Rows, attribute_rows
 from des_v2x.traffic.readers.samples import Batches, Reading, new_samples
 from des_v2x.traffic.readers.table import Header, Table
@@ -28,7 +28,7 @@ FCD = Form(
         "time": "timesteptime time timestep",
         **{name: _prefixed(name) for name in (*_ATTRIBUTES, "lane", "edge", "tag")},
         "person": "personid",
-        **{name: PLAIN.aliases[name] for name in ("length", "width", "height")},
+        **SIZES,
     },
     required=("time", "id"),
 )

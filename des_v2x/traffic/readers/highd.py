@@ -15,7 +15,7 @@ from des_v2x.traffic.readers.table import Header, Table, find_header
 
 _TRACK_COLUMNS = ("frame", "id", "x", "y", "width", "height")
 HIGHD = Form({name: name for name in _TRACK_COLUMNS}, required=_TRACK_COLUMNS)
-TRACKS_META = Form({"id": "id", "class": "class", "first": "initialframe"}, required=("id", "class"))
+TRACKS_META = Form({"id": "id", "class": "class"}, required=("id", "class"))
 RECORDING_META = Form({"id": "id", "frameRate": "framerate"}, required=("frameRate",))
 _USUAL_RATE_HZ = 25.0
 

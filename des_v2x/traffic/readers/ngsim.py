@@ -8,7 +8,8 @@ import numpy as np
 from des_v2x.arrays import Ints
 from des_v2x.errors import suggestion
 from des_v2x.traffic.readers.headings import Form, heading_of
-from des_v2x.traffic.readers.rows import Names, Rows
+from des_v2x.traffic.readers.names import Names
+from des_v2x.traffic.readers.rows import Rows
 from des_v2x.traffic.readers.samples import Batches, Reading, new_samples
 from des_v2x.traffic.readers.source import Source, shown
 from des_v2x.traffic.readers.table import Header, Table, first_lines

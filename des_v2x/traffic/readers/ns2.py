@@ -9,8 +9,9 @@ import numpy as np
 
 from des_v2x.arrays import run_starts
 from des_v2x.traffic.readers.companions import activity_file
+from des_v2x.traffic.readers.names import Names
 from des_v2x.traffic.readers.numbers import Notation
-from des_v2x.traffic.readers.rows import Column, Names, Rows
+from des_v2x.traffic.readers.rows import Column, Rows
 from des_v2x.traffic.readers.samples import SAMPLE, US_PER_S, Batches, Reading, new_samples
 from des_v2x.traffic.readers.source import Source, shown
 from des_v2x.traffic.readers.table import BATCH_ROWS

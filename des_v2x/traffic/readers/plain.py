@@ -1,15 +1,16 @@
 """The plain trace: a table of time, id, x and y, with optional class and size. Positions are centres."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from des_v2x.traffic.readers.columns import EAST, NORTH, SIZES, note_cut_row, read_sizes, states_degrees
 from des_v2x.traffic.readers.headings import Form
-from des_v2x.traffic.readers.rows import MAX_COORDINATE, Names, Rows
+from des_v2x.traffic.readers.names import Names
+from des_v2x.traffic.readers.rows import MAX_COORDINATE
 from des_v2x.traffic.readers.samples import Batches, Reading, new_samples
 from des_v2x.traffic.readers.table import Header, Table
-from des_v2x.traffic.spool import Records
 
-EAST = "x posx xpos positionx xposition xcoord xcenter vehiclex easting longitude lon lng long"
-NORTH = "y posy ypos positiony yposition ycoord ycenter vehicley northing latitude lat"
 PLAIN = Form(
     {
         "time": "time t timestamp simtime timestep datetime seconds",
@@ -17,9 +18,7 @@ PLAIN = Form(
         "x": EAST,
         "y": NORTH,
         "class": "class kind vehicleclass vclass type vehicletype vtype agenttype category",
-        "length": "length vehiclelength",
-        "width": "width vehiclewidth",
-        "height": "height vehicleheight",
+        **SIZES,
         "yaw": "yaw",
         "visit": "visit",
     },
@@ -28,7 +27,7 @@ PLAIN = Form(
 
 
 def read_plain(reading: Reading, header: Header) -> Batches:
-    table, visits = Table(reading.source, header, PLAIN, ragged=True), Names(reading.source)
+    table, visits = Table(reading.source, header, _form_for(header), ragged=True), Names(reading.source)
     reading.title = "plain table"
     reading.notes += table.unread_notes()
     for rows in table.batches():
@@ -49,7 +48,7 @@ def read_plain(reading: Reading, header: Header) -> Batches:
         samples = new_samples(rows.lines, vehicle, time_us, x, y)
         samples["type"] = rows.numbered("class", reading.types)
         read_sizes(rows, samples)
-        if rows.unit("yaw") == "deg":
+        if "yaw" in table:
             samples["heading_rad"] = np.radians(rows.numbers("yaw", required=False))
         if "visit" in table:
             samples["visit"] = rows.numbered("visit", visits)
@@ -57,24 +56,8 @@ def read_plain(reading: Reading, header: Header) -> Batches:
     note_cut_row(reading, table)
 
 
-def states_degrees(rows: Rows) -> bool | None:
-    """Whether the headings of x and y say degrees; None if they name no unit."""
-    says = {
-        column.unit == "deg" if column.unit else column.heading.casefold().lstrip("# ").startswith("l") or None
-        for column in (rows.columns["x"], rows.columns["y"])
-    }
-    if True in says and False in says:
-        raise rows.source.error("one coordinate is headed as degrees and the other as a length. Give both alike.")
-    return True if True in says else False if False in says else None
-
-
-def read_sizes(rows: Rows, samples: Records) -> None:
-    for size in ("length", "width", "height"):
-        if size in rows.columns:
-            samples[f"{size}_m"] = rows.sizes_m(size)
-
-
-def note_cut_row(reading: Reading, table: Table) -> None:
-    """A cut-off row that starts a new step shows that the step before is whole."""
-    if table.cut_row is not None and table.cut_row.filled("time").all():
-        reading.steps.add(table.cut_row.microseconds("time"))
+def _form_for(header: Header) -> Form:
+    """A yaw that is not said to be in degrees is as often in radians, so it stays unread."""
+    if any((heading.name, heading.unit) == ("yaw", "deg") for heading in header.headings):
+        return PLAIN
+    return replace(PLAIN, aliases={name: aliases for name, aliases in PLAIN.aliases.items() if name != "yaw"})

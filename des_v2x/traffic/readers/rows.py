@@ -1,8 +1,6 @@
 """Rows of a file by column, whether it is a text table, Parquet or XML, and their cells as numbers and names."""
 
 import math
-import re
-import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -11,9 +9,8 @@ from itertools import compress
 import numpy as np
 
 from des_v2x.arrays import Bools, Floats, Ints
-from des_v2x.decoding import looks_garbled
 from des_v2x.errors import InputError
-from des_v2x.escaping import for_spreadsheet
+from des_v2x.traffic.readers.names import Names
 from des_v2x.traffic.readers.numbers import Notation
 from des_v2x.traffic.readers.source import Source, shown
 
@@ -31,27 +28,6 @@ class Column:
     heading: str
     unit: str
     cells: Sequence[str] | Floats
-
-
-class Names(dict[str, int]):
-    """Numbers a file's ids or type names, by cell. Cells that differ only in padding or Unicode form are one name."""
-
-    def __init__(self, source: Source) -> None:
-        super().__init__({"": 0})
-        self.names = [""]
-        self._source, self._numbers = source, {"": 0}
-
-    def __missing__(self, cell: str) -> int:
-        name = unicodedata.normalize("NFC", cell.replace("\xa0", " ")).strip().strip("\x00")
-        if name.startswith("'") and for_spreadsheet(name[1:]) == name:
-            name = name[1:]
-        if self._source.is_legacy and looks_garbled(name):
-            raise self._source.error(f"its code page is unknown, so a name reads {shown(name)}. Save it as UTF-8.")
-        if name not in self._numbers:
-            self._numbers[name] = len(self.names)
-            self.names.append(name)
-        self[cell] = self._numbers[name]
-        return self[cell]
 
 
 @dataclass(frozen=True)
@@ -179,21 +155,3 @@ def attribute_rows(
     rows = Rows(source, Notation(), np.array(lines, dtype=np.int64), columns)
     rows.learn_notation(*{"x", "y"}.intersection(names))
     return rows
-
-
-def natural_order(name: str) -> tuple[list[tuple[str, int, str]], str]:
-    """A key that sorts car-2 before car-10."""
-    return [(text, len(digits), digits) for text, digits in re.findall(r"(\D*)0*(\d*)", name)], name
-
-
-def made_unique(names: Sequence[str]) -> list[str]:
-    """The second and later holders of a name become name#2, name#3 and so on."""
-    taken, unique = set(names), []
-    counts: dict[str, int] = {}
-    for name in names:
-        count = counts.get(name, 0) + 1
-        while count > 1 and f"{name}#{count}" in taken:
-            count += 1
-        counts[name] = count
-        unique.append(name if count == 1 else f"{name}#{count}")
-    return unique

@@ -8,11 +8,12 @@ import numpy as np
 
 from des_v2x.arrays import Floats
 from des_v2x.scenario.rules import MAX_STATIONS
+from des_v2x.traffic.readers.columns import EAST, NORTH, states_degrees
 from des_v2x.traffic.readers.headings import Form, heading_of
 from des_v2x.traffic.readers.markup import Markup
+from des_v2x.traffic.readers.names import Names, made_unique, natural_order
 from des_v2x.traffic.readers.network import read_network
-from des_v2x.traffic.readers.plain import EAST, NORTH, states_degrees
-from des_v2x.traffic.readers.rows import MAX_COORDINATE, Names, Rows, attribute_rows, made_unique, natural_order
+from des_v2x.traffic.readers.rows import MAX_COORDINATE, Rows, attribute_rows
 from des_v2x.traffic.readers.source import Source, shown
 from des_v2x.traffic.readers.table import Table, find_header
 

@@ -16,7 +16,7 @@ from des_v2x.traffic.geo import Projection
 from des_v2x.traffic.inputs import traffic_files
 from des_v2x.traffic.layout import Fleet, Visits
 from des_v2x.traffic.readers.detect import read_trace
-from des_v2x.traffic.readers.rows import made_unique, natural_order
+from des_v2x.traffic.readers.names import made_unique, natural_order
 from des_v2x.traffic.readers.samples import SAMPLE, US_PER_S, Reading
 from des_v2x.traffic.readers.source import Source, shown
 from des_v2x.traffic.recorded.classes import Catalogue
