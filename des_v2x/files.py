@@ -36,5 +36,5 @@ def writing_to(path: Path) -> Iterator[None]:
     except OSError as error:
         reason = os.strerror(error.errno) if error.errno else str(error)
         if isinstance(error, FileExistsError | NotADirectoryError):
-            reason = "a file stands where a folder is needed"
+            reason = "a file or a broken link stands where a folder is needed"
         raise InputError(f"Can't write {path}: {reason}. Mend that, or name another place.") from None

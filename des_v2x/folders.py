@@ -1,5 +1,6 @@
 """Finding a folder for a result, and keeping other processes out of it."""
 
+import os
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from itertools import count
@@ -7,6 +8,13 @@ from pathlib import Path
 
 from des_v2x.errors import InputError
 from des_v2x.files import writing_to
+
+
+def as_folder(given: object) -> Path:
+    """A function's `out`. In its place, scripts tend to pass settings."""
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"out must be a folder's path, not {given!r:.60}. Settings go into load_scenario().")
+    return Path(given)
 
 
 def make_folder(path: Path) -> None:
@@ -39,6 +47,7 @@ def new_folder(wish: Path) -> Iterator[Path]:
     """The first of `numbered(wish)` that we can create, so that no other process has it. If unused, it is removed."""
     with writing_to(wish):
         new_parents = [parent for parent in wish.parents if not parent.exists()]
+        wish.parent.mkdir(parents=True, exist_ok=True)
         for folder in numbered(wish):
             with suppress(FileExistsError):
                 folder.mkdir(parents=True)

@@ -1,5 +1,6 @@
 """Results as strict JSON, and as CSV that is safe to open in a spreadsheet."""
 
+import io
 import json
 import math
 from collections.abc import Iterable
@@ -44,3 +45,10 @@ def write_csv(pieces: Iterable["pd.DataFrame"], file: TextIO) -> None:
 def save_csv(pieces: Iterable["pd.DataFrame"], path: Path) -> None:
     with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
         write_csv(pieces, file)
+
+
+def holds_csv(path: Path, table: "pd.DataFrame") -> bool:
+    """Whether the file is just what `save_csv` would write."""
+    text = io.StringIO(newline="")
+    write_csv([table], text)
+    return path.read_bytes() == text.getvalue().encode()

@@ -11,7 +11,6 @@ import typer
 
 from des_v2x.cli.console import warn
 from des_v2x.errors import InputError
-from des_v2x.sim.interpreter import patient_collector
 from des_v2x.version import __version__
 
 COMMANDS = (
@@ -50,7 +49,6 @@ def _root(
     """Simulate millimetre-wave links between roadside stations and moving cars. Start with: des-v2x run highway"""
 
 
-@patient_collector()
 def main() -> None:
     # Spares Python a last pass over all that pandas and matplotlib hold.
     atexit.register(gc.freeze)

@@ -30,7 +30,8 @@ def say(*lines: str) -> None:
 
 
 def warn(message: str) -> None:
-    print(for_terminal(message), file=sys.stderr)
+    if sys.stderr:
+        print(for_terminal(message), file=sys.stderr)
 
 
 def say_json(document: object) -> None:
@@ -104,7 +105,7 @@ def if_interrupted(hint: str) -> Iterator[None]:
 @contextmanager
 def progress_bars() -> Iterator[Progress]:
     """A bar on standard error for each task that is reported; the bars vanish at the end."""
-    if not sys.stderr.isatty():
+    if not (sys.stderr and sys.stderr.isatty()):
         yield silent
         return
 

@@ -8,12 +8,13 @@ import typer
 from des_v2x.cli import options
 from des_v2x.cli.console import say, say_json
 from des_v2x.errors import InputError
-from des_v2x.serialising import save_csv
+from des_v2x.serialising import holds_csv, save_csv
 
 
 def export(
     folder: options.RunFolder,
     out: Annotated[Path | None, typer.Option(help="The folder to write to. Default: csv in the run's folder.")] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace a trace.csv or stations.csv that differs.")] = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Write a run's tables as CSV.
@@ -25,16 +26,18 @@ def export(
     from des_v2x.traffic.inputs import input_files
 
     run, out = options.run_from(folder), out or folder / "csv"
+    readable = {"stations": run.stations, "trace": as_trace(run.legs, run.vehicles, run.header["ring_m"])}
     tables = {name: run.batches(name) for name in SCHEMAS}
-    tables |= {
-        "handovers": iter([run.handovers]),
-        "trace": iter([as_trace(run.legs, run.vehicles, run.header["ring_m"])]),
-    }
+    tables |= {name: iter([table]) for name, table in {"handovers": run.handovers, **readable}.items()}
     paths = [out / f"{name}.csv" for name in tables]
     inputs = {path.resolve() for path in input_files(run.scenario)}
     for path in paths:
         if path.resolve() in inputs:
             raise InputError(f"{path} is an input of this run, so it is left alone. Choose another --out.")
+        if path.stem in readable and not force and path.is_file() and not holds_csv(path, readable[path.stem]):
+            raise InputError(
+                f"{path} was edited, or is from another run. Choose another --out, or replace it with --force."
+            )
     for path, pieces in zip(paths, tables.values(), strict=True):
         save_csv(pieces, path)
     if as_json:

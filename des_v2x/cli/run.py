@@ -8,19 +8,23 @@ import typer
 
 from des_v2x.cli import options
 from des_v2x.cli.console import METRIC_NAMES, format_metric, progress_bars, quoted, say, say_json, say_table, warn
-from des_v2x.folders import new_folder
-from des_v2x.phrases import counted
+from des_v2x.folders import is_free, new_folder
+from des_v2x.phrases import counted, listed
+from des_v2x.sim.interpreter import patient_collector
 
 if TYPE_CHECKING:
     from des_v2x.trace.run import Run
 
+_MADE_FROM_A_RUN = ("replay.html", "plots", "csv")
 
+
+@patient_collector()
 def run(
     scenario: options.ScenarioName,
     settings: options.Settings = None,
     seed: options.Seed = None,
     out: Annotated[Path | None, typer.Option(help="The run's folder. Default: a new one under outputs/.")] = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace a run that is already there.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Replace the run in --out, or in outputs/SCENARIO.")] = False,
     as_json: options.AsJson = False,
 ) -> None:
     """Simulate a scenario, store the run and print a summary."""
@@ -31,6 +35,7 @@ def run(
     from des_v2x.trace.writer import OVERVIEW_FILE
 
     wish = out or options.default_out(scenario)
+    replaces = force and not is_free(wish)
     try:
         with nullcontext(wish) if out or force else new_folder(wish) as out, progress_bars() as progress:
             stored = simulate(loaded, out, force=force, progress=progress)
@@ -41,6 +46,9 @@ def run(
     from des_v2x.viz.overview import save_overview
 
     save_overview(stored, out / OVERVIEW_FILE)
+    if replaces:
+        stale = [name for name in _MADE_FROM_A_RUN if (out / name).exists()]
+        warn(f"Replaced the run in {out}." + f" Made from the old one: {listed(stale)}." * bool(stale))
     prediction = predict(stored.scenario)
     exact = None if prediction.ignored else prediction.metrics
     if as_json:

@@ -165,6 +165,8 @@ def _flatten(settings: Mapping[str, Any], folder: Path) -> dict[str, Any]:
                 types.setdefault(name, {})[size] = value
             else:
                 raise InputError(f"{key} is a table, not a value. Set one of its keys, such as {key}.kind=truck.")
+        elif key == "traffic.vehicle_types" and isinstance(value, str) and value.startswith(("[", "{")):
+            raise InputError(f'{key} is not valid TOML: {value!r:.60}. Put names in quotes, like ["a.rou.xml"].')
         else:
             values[key] = _absolute(value, folder) if key in _PATH_KEYS else value
     return values

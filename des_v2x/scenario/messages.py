@@ -45,7 +45,8 @@ def unknown_key(key: str) -> str:
     table, _, name = key.rpartition(".")
     if name == "preset":
         return "preset belongs at the top of a scenario file, before any [table]."
-    misplaced = [known for known in KEYS if known.rpartition(".")[2] == name]
+    misplaced = [known for known in KEYS if known.startswith(f"{table}.") and known.endswith(f"_{name}")]
+    misplaced = misplaced or [known for known in KEYS if known.rpartition(".")[2] == name]
     if len(misplaced) == 1:
         return f"Unknown key {key}. Did you mean {misplaced[0]}?"
     if misplaced:
@@ -72,7 +73,7 @@ def describe(error: ValidationError) -> tuple[str, str]:
     wanted = _WANTED.get(finding["type"])
     value = finding["input"]
     given = str(value).lower() if isinstance(value, bool) else f"{value!r:.60}"
-    if isinstance(value, str) and value.startswith(("[", "{")):
+    if key in _ENTRIES and isinstance(value, str) and value.startswith(("[", "{")):
         return key, f'{place} is not valid TOML: {given}. Write a list of tables like [{{id = "A", x_m = 5}}].'
     if wanted is None:
         return key, f"{place} can't be {given}: {finding['msg']}."

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from des_v2x.errors import InputError
 from des_v2x.scenario.models import MEASURED_AT_GHZ, MODELS
-from des_v2x.scenario.tables import BUMPER_GAP_M, CAR_LENGTH_M
+from des_v2x.scenario.tables import BUILDING, BUMPER_GAP_M, CAR_LENGTH_M
 from des_v2x.scenario.unused import unused_keys
 
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ MAX_STATIONS = 100_000
 MAX_VEHICLES = 500_000
 MAX_SLOTS = 10_000_000
 MAX_CAR_SLOTS = 1_000_000_000
+NO_BUILDING = f"names a truck {BUILDING!r}, which as a blocker in the log stands for a building. Rename that truck."
 
 
 class RuleError(InputError):
@@ -93,6 +94,8 @@ def _placed(scenario: Scenario) -> Iterator[tuple[str, str]]:
     if scenario.stations.at is not None and scenario.stations.file is not None:
         yield "stations.at", "and stations.file both place the stations. Keep one."
     cars, trucks = placed_ids(scenario, "cars"), placed_ids(scenario, "trucks")
+    if BUILDING in trucks:
+        yield "trucks.at", NO_BUILDING
     for key, ids in (
         ("stations.at", placed_ids(scenario, "stations")),
         ("cars.at", cars),

@@ -10,6 +10,8 @@ from des_v2x.scenario.models import CONSTANT_NAMES, MODELS, Constants, ModelName
 
 CAR_LENGTH_M, CAR_WIDTH_M, CAR_HEIGHT_M = 4.5, 1.8, 1.5
 MAX_DURATION_S = 1e7
+BUILDING = "building"
+"""The `blocker` of a link in a building's shadow, and so no id for a truck."""
 BUMPER_GAP_M = 2.0
 """The least gap between generated vehicles, unless `assumptions.poisson_traffic` lets them overlap."""
 
@@ -207,7 +209,9 @@ class Handover(Table):
 
     policy: Literal["strongest", "hysteresis"] = key("strongest", "Always the highest path gain, or reluctantly.")
     hysteresis_db: float = key(3.0, "Margin by which another station must be better.", ge=0, le=200)
-    time_to_trigger_s: Seconds = key(0.0, "Time for which that station must stay so.")
+    time_to_trigger_s: Seconds = key(
+        0.0, "Time for which that station must stay so, rounded up to whole slots."
+    )
     interruption_s: Seconds = key(0.0, "Time without data after each handover.")
 
 

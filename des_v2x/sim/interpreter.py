@@ -33,7 +33,10 @@ def deferred_interrupt() -> Iterator[threading.Event]:
 
 @contextmanager
 def patient_collector() -> Iterator[None]:
-    """Imports and SimPy's processes make many objects that stay. The cycle collector would scan them over and over."""
+    """Imports and SimPy's processes make many objects that stay. The cycle collector would scan them over and over.
+
+    Use it for one run at a time: around a study, it would leave the arrays of finished runs in memory.
+    """
     usual, *older = gc.get_threshold()
     if not 0 < usual < _NEW_OBJECTS:
         yield

@@ -3,6 +3,7 @@
 import numpy as np
 
 from des_v2x.scenario import NS_PER_S
+from des_v2x.scenario.tables import BUILDING
 from des_v2x.sim.delivery import Delivery
 from des_v2x.sim.log import EventLog, EventRows
 from des_v2x.sim.news import News
@@ -12,7 +13,7 @@ from des_v2x.sim.sight import CLEAR
 from des_v2x.trace.summary import METRICS, Summary
 from des_v2x.trace.tables import Cause, Event, Outcome
 from des_v2x.trace.writer import Sink
-from des_v2x.traffic.layout import BUILDING, Layout
+from des_v2x.traffic.layout import Layout
 
 
 def words_of(layout: Layout) -> dict[str, list[str]]:

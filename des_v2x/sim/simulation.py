@@ -11,6 +11,7 @@ from pathlib import Path
 import simpy
 
 from des_v2x.errors import InputError
+from des_v2x.folders import as_folder
 from des_v2x.progress import Progress, silent
 from des_v2x.radio.pathloss import ChannelModel, channel_model
 from des_v2x.scenario import NS_PER_S, Scenario, ScenarioSource, load_scenario
@@ -104,7 +105,7 @@ class Simulation:
         `force` replaces a run that is already there, once the new one is whole.
         """
         if out is not None:
-            return self._run_into(Path(out), force)
+            return self._run_into(as_folder(out), force)
         folder = Path(tempfile.mkdtemp(prefix="des-v2x-"))
         try:
             run = self._run_into(folder, force)
@@ -169,7 +170,7 @@ def simulate(
 ) -> Run:
     """Run a scenario and store it, as `Simulation(scenario).run(out)` does."""
     if out is not None:
-        check_target(Path(out), force)
+        check_target(as_folder(out), force)
     return Simulation(scenario, progress=progress).run(out, force=force)
 
 

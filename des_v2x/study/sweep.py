@@ -3,11 +3,11 @@
 import math
 import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from des_v2x.folders import as_folder
 from des_v2x.progress import Progress, silent
 from des_v2x.scenario import ScenarioSource, load_scenario
 from des_v2x.study.campaign import check_files, open_campaign
@@ -39,7 +39,7 @@ def sweep(
     check_replications(replications, math.prod(map(len, axes.values())))
     points = points_of(scenario, axes)
     check_files(points, progress)
-    folder = None if out is None else Path(out)
+    folder = None if out is None else as_folder(out)
     with open_campaign(scenario, folder, workers, scheduler, progress) as campaign:
         runs = campaign.run(points, replications)
         result = Sweep(scenario, list(axes), table_of(points, runs), runs, folder)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 HEADER_FILE = "run.json"
 SCENARIO_FILE = "scenario.toml"
+_READ_ERRORS = (OSError, ValueError, TypeError, LookupError, pa.ArrowException)
 
 
 class Run:
@@ -92,20 +93,18 @@ class Run:
 
     def read(self, table: str, columns: Sequence[str] | None = None, filters: Any = None) -> "pd.DataFrame":
         """Part of a table, for runs too large to load. `filters` is as in `pyarrow.parquet.read_table`."""
+        columns = [columns] if isinstance(columns, str) else columns
         with self._open(table, columns):
             try:
                 part = pq.read_table(self._folder / f"{table}.parquet", columns=columns, filters=filters or None)
-            except (OSError, ValueError, TypeError, LookupError, pa.ArrowException) as error:
-                if isinstance(error, OSError) or not filters:
-                    raise self._damaged(f"{table}.parquet") from None
-                raise InputError(
-                    f"The filters {filters!r:.100} don't fit {table}. Give a list of (column, operator, value), "
-                    'such as [("time_s", "<", 10)].'
-                ) from error
+            except _READ_ERRORS:
+                _check_filters(table, filters)
+                raise self._damaged(f"{table}.parquet") from None
         return cast("pd.DataFrame", part.to_pandas())
 
     def batches(self, table: str, columns: Sequence[str] | None = None) -> Iterator["pd.DataFrame"]:
         """A whole table, a piece at a time. An empty table gives one empty piece."""
+        columns = [columns] if isinstance(columns, str) else columns
         with self._open(table, columns) as file:
             try:
                 for batch in file.iter_batches(columns=columns) if file.metadata.num_rows else [file.read(columns)]:
@@ -129,6 +128,18 @@ class Run:
 
     def _damaged(self, name: str) -> InputError:
         return InputError(f"{self.path / name} is missing or damaged. Run {self.path / SCENARIO_FILE} again.")
+
+
+def _check_filters(table: str, filters: Any) -> None:
+    """Filters that fail on an empty table are at fault, and not the file."""
+    try:
+        if filters:
+            SCHEMAS[table].empty_table().filter(pq.filters_to_expression(filters))
+    except _READ_ERRORS as error:
+        raise InputError(
+            f"The filters {filters!r:.100} don't fit {table}. Give a list of (column, operator, value), "
+            'such as [("time_s", "<", 10)].'
+        ) from error
 
 
 def open_run(path: str | os.PathLike[str]) -> Run:

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from des_v2x.scenario.tables import BUILDING
 from des_v2x.trace.hiding import hidden_span_s
-from des_v2x.traffic.layout import BUILDING
 
 if TYPE_CHECKING:
     from des_v2x.trace.run import Run

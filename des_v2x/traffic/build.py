@@ -7,10 +7,10 @@ import numpy as np
 from des_v2x.errors import InputError
 from des_v2x.progress import Progress, silent
 from des_v2x.scenario import NS_PER_S, Scenario, load_scenario
-from des_v2x.scenario.rules import MAX_SLOTS, check_size
-from des_v2x.scenario.tables import MAX_DURATION_S, Trucks
+from des_v2x.scenario.rules import MAX_SLOTS, NO_BUILDING, check_size
+from des_v2x.scenario.tables import BUILDING, MAX_DURATION_S, Trucks
 from des_v2x.traffic.generated import ring_layout
-from des_v2x.traffic.layout import BUILDING, Fleet, Layout
+from des_v2x.traffic.layout import Fleet, Layout
 from des_v2x.traffic.readers.samples import US_PER_S
 from des_v2x.traffic.recorded.notes import seconds
 from des_v2x.traffic.recorded.recording import Recording, read_recording
@@ -23,8 +23,7 @@ _NS_PER_US = NS_PER_S // US_PER_S
 def build_layout(scenario: Scenario, progress: Progress = silent) -> Layout:
     layout = _generated(scenario) if scenario.traffic.file is None else _recorded(scenario, progress)
     if BUILDING in layout.fleet.ids and layout.fleet.is_truck[layout.fleet.ids.index(BUILDING)]:
-        place = scenario.traffic.file or "trucks.at"
-        raise InputError(f"{place}: in the log, the blocker {BUILDING!r} stands for a building. Rename that truck.")
+        raise InputError(f"{scenario.traffic.file} {NO_BUILDING}")
     return layout
 
 

@@ -8,9 +8,6 @@ import numpy as np
 
 from des_v2x.arrays import Bools, Floats, Ints
 
-BUILDING = "building"
-"""The `blocker` of a link in a building's shadow, and so no id for a truck."""
-
 
 @dataclass(frozen=True)
 class Sites:

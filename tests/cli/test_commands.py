@@ -12,6 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from des_v2x import load_scenario, simulate
+from des_v2x.cli.console import progress_bars
+from des_v2x.progress import silent
 from des_v2x.viz.lettering import for_plot
 from tests.sim.placing import placed
 
@@ -126,6 +128,16 @@ def test_export_leaves_the_runs_own_input_alone(cli):
     assert [path.read_text() for path in Path().iterdir()] == [sites]
 
 
+@pytest.mark.parametrize("name", ["stations.csv", "trace.csv"])
+def test_export_spares_a_file_that_was_edited_for_another_run(odd_names, cli, name):
+    words, path = ("export", odd_names.path, "--out", "."), Path(name)
+    assert cli(*words).status == cli(*words).status == 0
+    exported = path.read_bytes()
+    path.write_bytes(exported + b"mine")
+    assert (f"{name} was edited" in cli(*words).err, path.read_bytes()) == (True, exported + b"mine")
+    assert (cli(*words, "--force").status, path.read_bytes()) == (0, exported)
+
+
 def test_names_stay_text_in_terminals_and_spreadsheets(odd_names, cli):
     for words in (["events"], ["handovers"], ["handovers", "--vehicle", CAR], ["events", "--station", "x"]):
         result = cli(words[0], odd_names.path, *words[1:])
@@ -177,3 +189,17 @@ def test_plot_writes_four_pictures(highway, cli):
     ]
     assert [Path(file).stem for file in files] == ["timeline", "space_time", "outage", "handover_graph"]
     assert all(Path(file).stat().st_size > 20_000 for file in files)
+
+
+@pytest.mark.parametrize("words", [["run"], ["sweep", "--over", "tracking.slot_s=0.1"], ["assumptions"]])
+def test_outputs_may_be_a_broken_link(cli, words):
+    Path("outputs").symlink_to("unplugged/disk")
+    result = cli(*words, "highway", "--set", "duration_s=0.3")
+    assert (result.status, "a broken link stands where a folder is needed" in result.err) == (2, True)
+
+
+def test_progress_needs_no_standard_error(monkeypatch):
+    """There is none under pythonw, or if it was closed."""
+    monkeypatch.setattr(sys, "stderr", None)
+    with progress_bars() as progress:
+        assert progress is silent

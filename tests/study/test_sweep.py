@@ -4,6 +4,7 @@ import shlex
 import subprocess
 import sys
 import time
+import weakref
 from pathlib import Path
 
 import filelock
@@ -12,6 +13,7 @@ import pytest
 from scipy import stats
 
 from des_v2x import InputError, load_scenario, open_sweep, predict, sweep
+from des_v2x.sim.clock import SlotClock
 from des_v2x.study import campaign, inputs, store
 from des_v2x.study.grid import axes_of
 from des_v2x.study.runner import Failure, LocalPool
@@ -109,6 +111,7 @@ def test_other_results_are_never_mixed_in(tmp_path, monkeypatch, cli):
         (f"{DENSITY}=", "no values"),
         (f"{DENSITY}=1:5:99999", "the limit is 100,000"),
         ("road.length_km=1,2", "--set road.length_km=1 has no effect"),
+        ("trucks.at=[],[{id='building',x_m=1}]", "Rename that truck"),
         ("seed=1,2", "--replications"),
         ("stations.file=nowhere.csv", "nowhere.csv"),
     ],
@@ -229,3 +232,17 @@ def test_ctrl_c_says_how_to_go_on(cli, monkeypatch):
     monkeypatch.setattr(campaign, "measure", press_ctrl_c)
     result = cli("sweep", "paper-urban", *SETS, "--over", f"{DENSITY}=10")
     assert (result.status, "the same command goes on" in result.err) == (130, True)
+
+
+def test_finished_runs_do_not_pile_up_in_memory(cli, monkeypatch):
+    clocks, alive, start = weakref.WeakSet(), [], SlotClock.__init__
+
+    def note(clock, *arguments):
+        alive.append(len(clocks))
+        clocks.add(clock)
+        start(clock, *arguments)
+
+    monkeypatch.setattr(SlotClock, "__init__", note)
+    cli("sweep", "paper-urban", "--set", "duration_s=0.3", "--workers", 1, "--over", f"{DENSITY}=10,20")
+    assert len(alive) == 10
+    assert max(alive) <= 1

@@ -8,6 +8,7 @@ import time
 import tracemalloc
 from pathlib import Path
 
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
@@ -168,3 +169,33 @@ def test_an_unknown_column_is_named(highway):
     for read in (highway.read, lambda *what: next(highway.batches(*what))):
         with pytest.raises(InputError, match="Did you mean sinr_db"):
             read("slots", ["sinr"])
+
+
+def test_force_says_what_it_replaced_and_what_is_now_stale(cli):
+    assert cli(*WORDS, "--force").err == ""
+    folder = next(Path("outputs").iterdir())
+    cli("export", folder)
+    assert cli(*WORDS, "--force").err == f"Replaced the run in {folder}. Made from the old one: csv.\n"
+
+
+def test_a_damaged_table_is_not_blamed_on_the_filters(tmp_path, monkeypatch):
+    run = simulate(SHORT, tmp_path)
+    with pytest.raises(InputError, match="don't fit slots"):
+        run.read("slots", filters=[("speed", ">", 1)])
+
+    def fail(*_, **__):
+        raise pa.ArrowInvalid("Index not in dictionary bounds")
+
+    monkeypatch.setattr(pq, "read_table", fail)
+    with pytest.raises(InputError, match=r"slots\.parquet is missing or damaged"):
+        run.read("slots", filters=[("time_s", ">", 0)])
+
+
+def test_one_column_needs_no_list(highway):
+    assert list(highway.read("slots", "sinr_db")) == list(next(highway.batches("slots", "sinr_db"))) == ["sinr_db"]
+
+
+def test_settings_in_the_place_of_the_folder_are_refused():
+    for start in (lambda out: simulate(SHORT, out), Simulation(SHORT).run):
+        with pytest.raises(InputError, match="load_scenario"):
+            start({"seed": 1})
