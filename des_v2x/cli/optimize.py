@@ -36,8 +36,7 @@ def optimize(
 
     It uses the formulas where they apply, and simulation on common seeds elsewhere.
     """
-    loaded = options.scenario_from(scenario, settings, seed)
-
+    from des_v2x.cli.varying import scenario_to_search
     from des_v2x.study import optimize as search
     from des_v2x.study.campaign import folder_for
     from des_v2x.viz.studies import save_optimum
@@ -45,7 +44,7 @@ def optimize(
     if len(over) > 1:
         raise InputError("optimize varies one key. Give --over once, or use `des-v2x sweep` for a grid.")
     question = search.question_of(over[0], metric, target)
-    options.check_not_varied(scenario, settings, [question.key])
+    loaded = scenario_to_search(scenario, settings or [], seed, question.key, [question.low, question.high])
     beyond = search.why_simulate(loaded, question, reading or "exact")
     with ExitStack() as stack, progress_bars() as progress:
         if beyond or simulate:
@@ -70,9 +69,8 @@ def optimize(
         save_optimum(optimum, out / "optimize.png")
     if as_json:
         best = {question.key: optimum.value, metric: optimum.level}
-        say_json(
-            {"best": best, "method": optimum.method, "status": optimum.status, "alike": optimum.alike, "path": str(out)}
-        )
+        findings = {name: getattr(optimum, name) for name in ("method", "status", "alike", "greatest")}
+        say_json({"best": best, **findings, "path": str(out)})
     else:
         say(how, *_findings(optimum), f"The curve is in {out / 'optimize.png'} and optimize.csv.")
 
@@ -80,16 +78,20 @@ def optimize(
 def _findings(optimum: "Optimum") -> list[str]:
     key, low, high, metric, target = optimum.question
     found = f"{key} = {optimum.value:.4g}, with {metric} = {format_metric(metric, optimum.level, more_decimals=1)}"
-    alike = f"The values tried from {optimum.alike[0]:.4g} to {optimum.alike[1]:.4g} can't be told from it."
-    if optimum.alike[0] == optimum.alike[1]:
-        alike = "Every other value that was tried can be told from it."
+    alike = [f"The values tried from {optimum.alike[0]:.4g} to {optimum.alike[1]:.4g} can't be told from it."]
+    alike *= optimum.alike[0] < optimum.alike[1]
     if optimum.status == "flat":
-        return [f"From {low:g} to {high:g}, {key} makes no difference that can be told. The best seen is {found}."]
+        more = ["More --replications may show one."] * (optimum.method == "simulation")
+        return [
+            f"From {low:g} to {high:g}, {key} makes no difference that can be told. The best seen is {found}.",
+            *more,
+        ]
     if target is None:
         bound = ["That is a bound of the range: a wider one may hold a better value."] * (optimum.status == "at_bound")
-        return [f"Best: {found}.", alike, *bound]
+        return [f"Best: {found}.", *alike, *bound]
     level = format_metric(metric, target, more_decimals=1)
     if optimum.status == "out_of_reach":
         return [f"The target of {level} is out of reach from {low:g} to {high:g}. Nearest comes {found}."]
     bound = ["That is the lower bound of the range: a smaller value may do as well."] * (optimum.status == "at_bound")
-    return [f"The least that reaches {level}: {found}.", alike, *bound]
+    upper = [] if optimum.greatest is None else [f"The greatest value tried that reaches it is {optimum.greatest:.4g}."]
+    return [f"The least that reaches {level}: {found}.", *alike, *bound, *upper]

@@ -41,22 +41,22 @@ def sweep(
     Each finished run is stored at once, and the same command again does only what is missing.
     The exit status is 1 if a run failed.
     """
-    loaded = options.scenario_from(scenario, settings, seed)
-
+    from des_v2x.cli.varying import grid_from
     from des_v2x.study.campaign import folder_for
-    from des_v2x.study.grid import axes_of, label
+    from des_v2x.study.grid import label
+    from des_v2x.study.store import PICTURE_FILE
     from des_v2x.study.sweep import sweep as run_sweep
 
-    options.check_not_varied(scenario, settings, keys := axes_of(over))
-    out = out or folder_for(loaded, options.default_out(scenario, "-sweep"), keys)
+    loaded, axes = grid_from(scenario, settings or [], seed, over, replications)
+    out = out or folder_for(loaded, options.default_out(scenario, "-sweep"), axes)
     with if_interrupted(options.RESUME_HINT), progress_bars() as progress:
         result = run_sweep(
-            loaded, over, replications=replications, out=out, workers=workers, scheduler=scheduler, progress=progress
+            loaded, axes, replications=replications, out=out, workers=workers, scheduler=scheduler, progress=progress
         )
 
     from des_v2x.viz.studies import save_sweep
 
-    save_sweep(result, out / "sweep.png")
+    save_sweep(result, out / PICTURE_FILE)
     failed = rows.records(result.runs[result.runs["error"].notna()])
     if as_json:
         say_json({"rows": rows.records(result.table), "failed": failed, "path": str(out)})
@@ -80,12 +80,13 @@ def _say_sweep(result: "Sweep", out: Path) -> None:
     say_table([*result.keys, *_SHOWN, *exact], lines, "r" * len(lines[0]))
     if len(result.table) > len(lines):
         say(f"The first {len(lines)} of {len(result.table):,} points.")
-    say("", f"Means with 95% intervals. All metrics are in {out / 'table.csv'} and sweep.png, each run in runs.csv.")
+    what = "Means with 95% intervals." if result.runs["replication"].any() else "One run each, so no intervals."
+    say("", f"{what} All metrics are in {out / 'table.csv'} and sweep.png, each run in runs.csv.")
     last = rows.records(result.runs.tail(1))[0]
     settings = {key: f"{key}={shown(last[key])}" for key in result.keys}
     idle = idle_overrides(result.scenario, settings.values())
     sets = " ".join(f"--set {quoted(setting)}" for key, setting in settings.items() if key not in idle)
-    say("To repeat a run with its full trace, give its values and its seed:")
+    say("To repeat a run with its full trace, give its seed and those of its values that have an effect:")
     say(f"  des-v2x run {quoted(out / 'scenario.toml')} {sets} --seed {last['seed']}")
 
 

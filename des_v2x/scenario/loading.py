@@ -74,7 +74,7 @@ def load_scenario(name_or_path: ScenarioSource, overrides: Overrides | None = No
         raise InputError((layers[depth[key]].place_of(key) if key in depth else "") + message) from None
 
 
-def idle_overrides(scenario: Scenario, overrides: Overrides) -> set[str]:
+def idle_overrides(scenario: ScenarioSource, overrides: Overrides) -> set[str]:
     """The keys of `overrides` that `load_scenario` would refuse as having no effect."""
     layers = _stacked(scenario, overrides)
     try:

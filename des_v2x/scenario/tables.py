@@ -209,9 +209,7 @@ class Handover(Table):
 
     policy: Literal["strongest", "hysteresis"] = key("strongest", "Always the highest path gain, or reluctantly.")
     hysteresis_db: float = key(3.0, "Margin by which another station must be better.", ge=0, le=200)
-    time_to_trigger_s: Seconds = key(
-        0.0, "Time for which that station must stay so, rounded up to whole slots."
-    )
+    time_to_trigger_s: Seconds = key(0.0, "Time for which that station must stay so, rounded up to whole slots.")
     interruption_s: Seconds = key(0.0, "Time without data after each handover.")
 
 

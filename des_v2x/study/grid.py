@@ -85,7 +85,7 @@ def point_at(scenario: Scenario, values: dict[str, Any], without: Iterable[str] 
         varied = load_scenario(scenario, values | dict.fromkeys(without))
     except InputError as error:
         raise InputError(f"At {label(values)}: {error}") from None
-    return Point({key: _cell(varied, key) for key in values}, varied)
+    return Point({key: cell_of(varied, key) for key in values}, varied)
 
 
 def label(values: Mapping[str, Any]) -> str:
@@ -99,7 +99,7 @@ def shown(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
-def _cell(scenario: Scenario, key: str) -> Any:
+def cell_of(scenario: Scenario, key: str) -> Any:
     """The key's value as the scenario holds it, in a form that fits a table's cell."""
     table, _, name = key.rpartition(".")
     value = (getattr(scenario, table) if table else scenario).model_dump(include={name}, exclude_none=True).get(name)

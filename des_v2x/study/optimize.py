@@ -37,6 +37,10 @@ class Question(NamedTuple):
     def sign(self) -> int:
         return -1 if self.metric in LESS_IS_BETTER else 1
 
+    @property
+    def signed_target(self) -> float:
+        return math.inf if self.target is None else self.sign * self.target
+
 
 @dataclass(frozen=True)
 class Optimum:
@@ -49,6 +53,8 @@ class Optimum:
     """The metric's."""
     alike: tuple[float, float]
     """The values of the key that can't be told from `value`."""
+    greatest: float | None
+    """The greatest value tried that reaches the target, if those above it miss it again."""
     curve: pd.DataFrame
     """The key, the metric, and the bounds on the metric, at every value that was tried."""
 
@@ -155,7 +161,7 @@ def _search(
     rounds: int,
     progress: Progress = silent,
 ) -> Optimum:
-    """A grid over the range, then each round halves the gaps around the answer and around its range's ends."""
+    """A grid over the range, then each round halves the gaps around the answer, its range's ends and a lost target."""
     is_wide = question.low > 0 and question.high >= 20 * question.low
     values = (np.geomspace if is_wide else np.linspace)(question.low, question.high, first)
     values = np.unique([question.low, *(float(f"{value:.10g}") for value in values[1:-1]), question.high])
@@ -164,7 +170,8 @@ def _search(
         progress("Searching", done, rounds)
         best, alike, _ = _judge(question, source, samples)
         edges = np.flatnonzero(alike)[[0, -1]] if method == "formulas" else (best, best)
-        gaps = np.array(sorted({best - 1, best, edges[0] - 1, edges[1]} & set(range(len(values) - 1))))
+        wanted = {best - 1, best, edges[0] - 1, edges[1], *_last_on_target(question, samples)}
+        gaps = np.array(sorted(wanted & set(range(len(values) - 1))))
         new = np.array([float(f"{value:.10g}") for value in (values[gaps] + values[gaps + 1]) / 2])
         values, order = np.unique(np.concatenate([values, new]), return_index=True)
         samples = np.concatenate([samples, source.levels(new)])[order]
@@ -175,13 +182,20 @@ def _search(
     low, high = np.clip([means - margins, means + margins], 0, 1 if name.startswith("p_") else np.inf)
     curve = pd.DataFrame({question.key: values, name: means, f"{name}_low": low, f"{name}_high": high})
     ends = float(values[alike][0]), float(values[alike][-1])
-    return Optimum(question, method, status, float(values[best]), float(means[best]), ends, curve)
+    greatest = next((float(values[n]) for n in _last_on_target(question, samples)), None)
+    return Optimum(question, method, status, float(values[best]), float(means[best]), ends, greatest, curve)
+
+
+def _last_on_target(question: Question, samples: Floats) -> list[int]:
+    """The last index that reaches the target, if the range goes on past it."""
+    reaching = np.flatnonzero(samples.mean(axis=1) >= question.signed_target)
+    return [int(index) for index in reaching[-1:] if index < len(samples) - 1]
 
 
 def _judge(question: Question, source: _Source, samples: Floats) -> tuple[int, Bools, Status]:
     """The index of the answer, those that can't be told from it, and what kind of answer it is."""
     means, index = samples.mean(axis=1), np.arange(len(samples))
-    target = math.inf if question.target is None else question.sign * question.target
+    target = question.signed_target
     if (means >= target).any():
         best = int(np.argmax(means >= target))
         margins = np.array([source.margin(row, target) for row in samples])

@@ -22,6 +22,7 @@ from des_v2x.version import __version__
 
 FORMAT_VERSION = 1
 HEADER_FILE = "sweep.json"
+PICTURE_FILE = "sweep.png"
 _FINISHED = "finished"
 
 
@@ -75,6 +76,7 @@ class Store:
         if self.folder is None:
             return
         save_text(to_json({**self._header, "keys": None}), self.folder / HEADER_FILE)
+        (self.folder / PICTURE_FILE).unlink(missing_ok=True)  # It shows the tables that are being replaced.
         for name, table in (("table", sweep.table), ("runs", sweep.runs)):
             with replacing(self.folder / f"{name}.parquet") as draft:
                 table.to_parquet(draft, index=False)

@@ -28,6 +28,14 @@ def test_the_least_that_reaches_a_target(cli):
     )
 
 
+def test_the_greatest_that_keeps_a_target(cli):
+    """As above: with a beam of 30°, the longest slot in which nobody leaves it."""
+    words = "optimize", "paper-urban", "--over", "tracking.slot_s=0.01:1", "--metric", "p_nl", "--target", 1
+    slot_s = 14.8 * math.tan(math.radians(7.5)) / (100 / 3.6)
+    assert cli(*words, "--json").json["greatest"] == pytest.approx(slot_s, rel=1e-3)
+    assert "that reaches it is 0.070" in cli(*words).out
+
+
 @pytest.mark.parametrize(
     ("words", "status", "said"),
     [

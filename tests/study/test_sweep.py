@@ -220,6 +220,31 @@ def test_a_grid_may_hold_a_policy_and_its_parameter(cli, simulated):
     assert again["metrics"]["throughput_bps"] == table.throughput_bps[2] == table.throughput_bps[3]
 
 
+def test_a_setting_may_have_its_effect_at_some_points_only(cli, simulated):
+    words = "--set", "handover.hysteresis_db=6", "--over", "handover.policy=strongest,hysteresis", "--replications", 1
+    assert "no intervals" in cli("sweep", "paper-urban", *SETS, *words).out
+    assert [(s.handover.policy, s.handover.hysteresis_db) for s in simulated] == [("strongest", 3), ("hysteresis", 6)]
+
+
+@pytest.mark.parametrize(
+    ("settings", "over"),
+    [
+        ([f"{DENSITY}=5"], "stations.at=[],[{x_m=1,y_m=8}]"),
+        (["handover.policy=hysteresis", "handover.hysteresis_db=6"], "handover.policy=strongest"),
+        (["handover.hysteresis_db=6"], f"{DENSITY}=1,2"),
+    ],
+)
+def test_a_setting_without_effect_at_any_point_is_refused(cli, simulated, settings, over):
+    result = cli("sweep", "paper-urban", *(word for one in settings for word in ("--set", one)), "--over", over)
+    assert (result.status, "has no effect" in result.err, simulated) == (2, True, [])
+
+
+def test_no_picture_outlasts_the_tables_that_it_shows(cli):
+    cli("sweep", "paper-urban", *SETS, "--over", f"{DENSITY}=10", "--replications", 1, "--out", "s")
+    sweep(SMALL, {DENSITY: [20]}, replications=1, out="s", workers=1)
+    assert not Path("s/sweep.png").exists()
+
+
 def test_a_value_without_effect_anywhere_is_refused():
     with pytest.raises(InputError, match=r"handover\.hysteresis_db has no effect"):
         sweep(SMALL, {DENSITY: [10, 20], "handover.hysteresis_db": [3, 6]})
