@@ -15,6 +15,8 @@ def events(
     kind: Annotated[
         list[str] | None, typer.Option("--kind", metavar="EVENT", help="Only this kind, such as misalign or block.")
     ] = None,
+    cause: options.Cause = None,
+    road: options.Road = None,
     start_s: options.Start = None,
     end_s: options.End = None,
     limit: options.Limit = None,
@@ -23,25 +25,27 @@ def events(
 ) -> None:
     """List a run's events.
 
-    --vehicle, --station and --kind can be repeated. A truck's events include those in which it is the blocker.
+    --vehicle, --station, --kind and --cause can be repeated. A truck's events include those in which it is the blocker.
     """
-    from des_v2x.trace.selection import check_known, window_in
-    from des_v2x.trace.tables import Event
+    from des_v2x.trace.selection import check_known, rows_on, window_in
+    from des_v2x.trace.tables import Cause, Event
 
     rows.check_one_form(as_csv, as_json)
     run = options.run_from(folder)
     check_known("--vehicle", vehicle, run.vehicles["vehicle"])
     check_known("--station", station, run.stations["station"])
     check_known("--kind", kind, Event.words())
+    check_known("--cause", cause, Cause.words())
     filters = [window_in(run, start_s, end_s, may_be_instant=True).filters]
     for names, columns in (
         (kind, ["event"]),
+        (cause, ["cause"]),
         (vehicle, ["vehicle", "blocker"]),
         (station, ["station", "from_station"]),
     ):
         if names:
             filters = [[*others, (column, "in", names)] for others in filters for column in columns]
-    found = run.read("events", filters=filters)
+    found = rows_on(run, options.road_from(run, road), run.read("events", filters=filters))
     if as_json:
         say_json({"events": len(found), "rows": rows.records(rows.limited(found, limit))})
     elif as_csv:

@@ -26,9 +26,8 @@ def handovers(
     folder: options.RunFolder,
     vehicle: options.Vehicle = None,
     station: options.Station = None,
-    cause: Annotated[
-        list[str] | None, typer.Option("--cause", metavar="CAUSE", help="Only this cause, such as blocked.")
-    ] = None,
+    cause: options.Cause = None,
+    road: options.Road = None,
     start_s: options.Start = None,
     end_s: options.End = None,
     limit: options.Limit = None,
@@ -41,7 +40,7 @@ def handovers(
     With one car as --vehicle it tells that car's story; with a truck, it lists the handovers that the truck caused.
     """
     from des_v2x.trace.report import report_of
-    from des_v2x.trace.selection import check_known, window_in
+    from des_v2x.trace.selection import check_known, rows_on, window_in
     from des_v2x.trace.tables import Cause
 
     rows.check_one_form(as_csv, as_json)
@@ -52,7 +51,7 @@ def handovers(
     check_known("--station", station, run.stations["station"])
     check_known("--cause", cause, Cause.words()[Cause.DROVE_ON :])
     window_s = window_in(run, start_s, end_s, may_be_instant=True)
-    found = run.handovers[run.handovers["time_s"].between(*window_s)]
+    found = rows_on(run, options.road_from(run, road), run.handovers[run.handovers["time_s"].between(*window_s)])
     for names, columns in (
         (cause, ["cause"]),
         (vehicle, ["vehicle", "blocker"]),
@@ -62,7 +61,7 @@ def handovers(
             found = found[found[columns].isin(names).any(axis=1)]
     if graph is not None:
         _save_graph(run, found, graph)
-    is_filtered = bool(vehicle or station or cause) or start_s is not None or end_s is not None
+    is_filtered = bool(vehicle or station or cause or road) or start_s is not None or end_s is not None
     if as_csv:
         rows.say_csv(rows.limited(found, limit))
     elif as_json:
@@ -104,6 +103,8 @@ def _say_story(run: "Run", found: "pd.DataFrame", limit: int | None) -> None:
 
 
 def _say_report(report: "Report") -> None:
+    from des_v2x.trace.outages import REASONS
+
     if report["handovers"]:
         say("", f"{counted(report['handovers'], 'handover')}, {report['handovers_per_km'] or 0:.1f} per km driven.")
         say(f"Ping-pongs: {report['ping_pongs']:,}, or {report['ping_pongs'] / report['handovers']:.1%}.")
@@ -113,8 +114,10 @@ def _say_report(report: "Report") -> None:
         say("")
         say_table(["", "median", "90%", "99%", "longest"], table, "lrrrr")
     if report["worst_stretches"]:
-        say("", "The worst stretches of road, by time without a link:")
-        say(*(f"  {s['from_m']:,.0f} to {s['to_m']:,.0f} m: {s['outage']:.0%}" for s in report["worst_stretches"]))
+        say("", "The worst stretches of road, and the share of time without a link there:")
+        for one in report["worst_stretches"]:
+            place = f"{one['from_m']:,.0f} to {one['to_m']:,.0f} m"
+            say(f"  {place}: {one['outage']:.0%}, most often {REASONS[one['reason']]}")
     if pairs := report["ping_pong_pairs"][:_LISTED]:
         say("", "The pairs with the most ping-pongs:")
         say(*(f"  {pair['station']} and {pair['other_station']}: {pair['ping_pongs']}" for pair in pairs))

@@ -1,6 +1,5 @@
 """Arguments and flags that several commands share. Like every module of commands, it imports nothing heavy."""
 
-from collections.abc import Collection
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -8,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from des_v2x.cli.console import warn
-from des_v2x.errors import InputError
 from des_v2x.folders import make_folder, new_folder
 
 if TYPE_CHECKING:
     from des_v2x.scenario import Scenario
     from des_v2x.trace.run import Run
+    from des_v2x.trace.selection import Stretch
 
 OUTPUTS = Path("outputs")
 RESUME_HINT = "The finished runs are stored, and the same command goes on from there."
@@ -30,9 +29,10 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document an
 AsCsv = Annotated[bool, typer.Option("--csv", help="Print CSV.")]
 Vehicle = Annotated[list[str] | None, typer.Option("--vehicle", metavar="ID", help="Only this vehicle.")]
 Station = Annotated[list[str] | None, typer.Option("--station", metavar="ID", help="Only rows that name this station.")]
+Cause = Annotated[list[str] | None, typer.Option("--cause", metavar="CAUSE", help="Only this cause, such as blocked.")]
 Start = Annotated[float | None, typer.Option("--from", metavar="SECONDS", help="Only from this time on.")]
 End = Annotated[float | None, typer.Option("--to", metavar="SECONDS", help="Only up to this time.")]
-Road = Annotated[str | None, typer.Option("--road", metavar="START:END", help="Show this stretch of road, in metres.")]
+Road = Annotated[str | None, typer.Option("--road", metavar="START:END", help="Only this stretch of road, in metres.")]
 Limit = Annotated[
     int | None, typer.Option("--limit", min=0, help="At most this many rows; 0 for all. A table shows 50.")
 ]
@@ -48,17 +48,6 @@ def scenario_from(name: str, settings: list[str] | None, seed: int | None) -> "S
     return load_scenario(name, [*(settings or []), *([] if seed is None else [f"seed={seed}"])])
 
 
-def check_not_varied(name: str, settings: list[str] | None, varied: Collection[str]) -> None:
-    """Refuse a `--set` that `--over` overrules, unless the other settings need it."""
-    for setting in settings or []:
-        if (key := setting.partition("=")[0].strip()) in varied:
-            try:
-                scenario_from(name, [other for other in settings or [] if other is not setting], None)
-            except InputError:
-                continue
-            raise InputError(f"--set {setting} has no effect, because --over gives {key} its values. Remove it.")
-
-
 def run_from(folder: Path) -> "Run":
     from des_v2x.trace.run import Run
 
@@ -66,6 +55,12 @@ def run_from(folder: Path) -> "Run":
     if not run.complete:
         warn(f"This run was interrupted: it holds the first {run.summary['duration_s']:g} s only.")
     return run
+
+
+def road_from(run: "Run", road: str | None) -> "Stretch | None":
+    from des_v2x.trace.selection import parse_stretch, stretch_in
+
+    return None if road is None else stretch_in(run, parse_stretch(road))
 
 
 def default_out(scenario_name: str, suffix: str = "") -> Path:

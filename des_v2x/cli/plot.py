@@ -27,7 +27,7 @@ def plot(
 
     --from and --to apply to the timeline and the paths, and --road to all but the timeline.
     """
-    from des_v2x.trace.selection import check_known, parse_stretch, stretch_in, window_in
+    from des_v2x.trace.selection import check_known, window_in
     from des_v2x.viz.plots import save_plots
     from des_v2x.viz.style import SUFFIXES
 
@@ -38,8 +38,7 @@ def plot(
         check_known("--vehicle", [vehicle], run.vehicles["vehicle"])
         if vehicle in set(run.vehicles["vehicle"][run.vehicles["kind"] == "truck"]):
             raise InputError(f"--vehicle {vehicle} is a truck, which has no link. Name a car.")
-    stretch = None if road is None else stretch_in(run, parse_stretch(road))
-    paths = save_plots(run, out, vehicle, window_in(run, start_s, end_s), stretch)
+    paths = save_plots(run, out, vehicle, window_in(run, start_s, end_s), options.road_from(run, road))
     if as_json:
         say_json({"files": list(map(str, paths))})
     else:

@@ -1,20 +1,25 @@
 """When and where cars were without a link."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from des_v2x.arrays import Bools
 from des_v2x.trace.frame import RoadFrame
-from des_v2x.trace.selection import Stretch
+from des_v2x.trace.selection import Stretch, rows_on
 
 if TYPE_CHECKING:
     from des_v2x.trace.run import Run
 
 STATES = ["connect", "misalign", "idle", "catch_up"]
 LOSS_COLUMNS = ["station", "los", "connected_s", "outcome"]
+REASONS = {"blocked": "blocked", "weak": "too weak or out of reach", "misaligned": "out of the beam"}
+"""For being without a link, and how we say them."""
 _STRETCHES = 250
 _NEARLY = 0.75
+_BRIDGED_M = 100.0
 
 
 class BadStretch(NamedTuple):
@@ -22,6 +27,8 @@ class BadStretch(NamedTuple):
     to_m: float
     outage: float
     """The share of their time there that cars had no link."""
+    reason: str
+    """The greatest of the `lost_shares`."""
 
 
 def state_spells(run: "Run", vehicles: list[str] | None = None) -> pd.DataFrame:
@@ -43,7 +50,7 @@ def outages(run: "Run", vehicles: list[str] | None = None) -> pd.DataFrame:
 
 
 def lost_shares(slots: pd.DataFrame, slot_s: float) -> pd.DataFrame:
-    """From `LOSS_COLUMNS`, the share of each slot without a link, under one of `misaligned`, `blocked` and `weak`.
+    """From `LOSS_COLUMNS`, the share of each slot without a link, under one of the `REASONS`.
 
     A car is blocked if a blocker cut its link, or if it is uncovered and the station that it chose is out of sight.
     """
@@ -61,9 +68,7 @@ def outage_along_road(run: "Run", within: Stretch | None = None) -> pd.DataFrame
     width_m = _round_step_m(within.length_m if within else ring_m or _driven_length_m(run, frame))
     sums = []
     for slots in run.batches("slots", ["x_m", "y_m", *LOSS_COLUMNS]):
-        slots = slots[slots["outcome"] != "left"]
-        if within is not None:
-            slots = slots[within.holds(frame.along_of(slots), ring_m)]
+        slots = rows_on(run, within, slots[slots["outcome"] != "left"])
         along_m = frame.along_of(slots)
         stretch = np.floor((along_m if within is None else within.nearest_lap(along_m, ring_m)) / width_m)
         sums.append(lost_shares(slots, slot_s).assign(car_slots=1).groupby(stretch).sum())
@@ -75,21 +80,37 @@ def outage_along_road(run: "Run", within: Stretch | None = None) -> pd.DataFrame
 
 
 def worst_stretches(run: "Run", count: int = 5) -> list[BadStretch]:
-    """The peaks of outage where traffic is not scarce, each with the neighbours that are nearly as bad."""
+    """The peaks of outage where traffic is not scarce, ranked by their length times their excess over the mean."""
     road = outage_along_road(run)
     road = road[road["car_slots"] >= road["car_slots"].median() / 10]
-    from_m, to_m, weight, outage = road[["from_m", "to_m", "car_slots", "outage"]].to_numpy(float, copy=True).T
-    found: list[BadStretch] = []
-    while len(found) < count and outage.max(initial=0) > 1e-9:
+    found = []
+    for own in _peaks(road):
+        shares = _mean_shares(road[own])
+        from_m, to_m = float(road["from_m"][own].min()), float(road["to_m"][own].max())
+        found.append(BadStretch(from_m, to_m, float(shares.sum()), str(shares.idxmax())))
+    usual = _mean_shares(road).sum()
+    return sorted(found, key=lambda one: (usual - one.outage) * (one.to_m - one.from_m))[:count]
+
+
+def _mean_shares(road: pd.DataFrame) -> "pd.Series[float]":
+    return road[list(REASONS)].mul(road["car_slots"] / road["car_slots"].sum(), axis=0).sum()
+
+
+def _peaks(road: pd.DataFrame) -> Iterator[Bools]:
+    """The rows of each peak above the road's mean, with the neighbours that are nearly as bad."""
+    from_m, to_m, outage = road[["from_m", "to_m", "outage"]].to_numpy(float, copy=True).T
+    # A few cars on long slots leave stretches between their samples empty.
+    is_apart = from_m - np.append(np.nan, to_m[:-1]) > _BRIDGED_M
+    least = max(_mean_shares(road).sum() - 1e-9, 1e-9) if len(road) else 1
+    while outage.max(initial=0) > least:
         is_bad = outage >= _NEARLY * outage.max()
-        group = np.cumsum(~is_bad | (from_m != np.append(np.nan, to_m[:-1])))
+        group = np.cumsum(~is_bad | is_apart)
         own = is_bad & (group == group[outage.argmax()])
-        mean = float(np.average(outage[own], weights=weight[own]))
-        found.append(BadStretch(float(from_m[own][0]), float(to_m[own][-1]), mean))
+        yield own
         # The slopes of this peak are no peaks of their own.
-        reach_m = (found[-1].to_m - found[-1].from_m) / 2
-        outage[(to_m > found[-1].from_m - reach_m) & (from_m < found[-1].to_m + reach_m)] = 0
-    return sorted(found, key=lambda stretch: -stretch.outage)
+        first_m, last_m = from_m[own][0], to_m[own][-1]
+        reach_m = (last_m - first_m) / 2
+        outage[own | (~is_bad & (to_m > first_m - reach_m) & (from_m < last_m + reach_m))] = 0
 
 
 def _driven_length_m(run: "Run", frame: RoadFrame) -> float:

@@ -20,7 +20,7 @@ class Report(TypedDict):
     causes: dict[str, int]
     gap_s: dict[str, float]
     outage_s: dict[str, float]
-    worst_stretches: list[dict[str, float]]
+    worst_stretches: list[dict[str, Any]]
     ping_pong_pairs: list[dict[str, Any]]
     unused_stations: list[str]
 

@@ -2,12 +2,16 @@
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from des_v2x.arrays import Bools, Floats
 from des_v2x.errors import InputError, suggestion
+from des_v2x.trace.frame import RoadFrame
 from des_v2x.trace.run import Run
 from des_v2x.traffic.layout import wrap
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 SHORTEST_STRETCH_M, LONGEST_STRETCH_M = 10.0, 1e7
 _INSTANT_S = 1e-6
@@ -90,6 +94,11 @@ def stretch_in(run: Run, asked: Stretch) -> Stretch:
     if end_m - start_m > LONGEST_STRETCH_M:
         raise InputError(f"{named} is too long. Give at most {LONGEST_STRETCH_M / 1000:,.0f} km.")
     return Stretch(start_m, end_m)
+
+
+def rows_on(run: Run, road: Stretch | None, rows: "pd.DataFrame") -> "pd.DataFrame":
+    """Those of the rows whose `x_m` and `y_m` lie on the stretch, if there is one."""
+    return rows if road is None else rows[road.holds(RoadFrame.of(run.header).along_of(rows), run.header["ring_m"])]
 
 
 def window_in(run: Run, start_s: float | None, end_s: float | None, *, may_be_instant: bool = False) -> Window:

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 from matplotlib.ticker import PercentFormatter
 
-from des_v2x.trace.outages import LOSS_COLUMNS, lost_shares
+from des_v2x.trace.outages import LOSS_COLUMNS, REASONS, lost_shares
 from des_v2x.trace.run import Run
 from des_v2x.viz.labels import LABELS
 from des_v2x.viz.road import draw_outage
-from des_v2x.viz.style import BLUE, LOSSES, VERMILION, drawing, legend_above
+from des_v2x.viz.style import BLUE, LOSS_COLOURS, VERMILION, drawing, legend_above
 
 _STEPS = 300
 _SINR_EDGES_DB = np.arange(-40, 72, 2)
@@ -18,16 +18,17 @@ _SINR_EDGES_DB = np.arange(-40, 72, 2)
 def save_overview(run: Run, path: Path) -> None:
     slot_s, per_step = run.scenario.tracking.slot_s, max(-(-run.summary["slots"] // _STEPS), 1)
     steps = max(-(-run.summary["slots"] // per_step), 1)
-    sums, sinr_counts = np.zeros((2 + len(LOSSES), steps)), np.zeros(len(_SINR_EDGES_DB) - 1)
+    sums, sinr_counts = np.zeros((2 + len(LOSS_COLOURS), steps)), np.zeros(len(_SINR_EDGES_DB) - 1)
     for slots in run.batches("slots", ["slot", "sinr_db", "throughput_bps", *LOSS_COLUMNS]):
         slots = slots[slots["outcome"] != "left"]
         lost = lost_shares(slots, slot_s)
-        parts = None, slots["throughput_bps"], *(lost[reason] for reason in LOSSES)
+        parts = None, slots["throughput_bps"], *(lost[reason] for reason in LOSS_COLOURS)
         sums += [np.bincount(slots["slot"] // per_step, weights, steps) for weights in parts]
         sinr_counts += np.histogram(slots["sinr_db"].clip(*_SINR_EDGES_DB[[0, -1]]), _SINR_EDGES_DB)[0]
     has_cars, throughput_bps, *losses = sums / np.maximum(sums[0], 1)
     shares = np.array([has_cars - sum(losses), *reversed(losses)])
-    colours, names = zip((BLUE, "connected"), *reversed(LOSSES.values()), strict=True)
+    colours = [BLUE, *reversed(LOSS_COLOURS.values())]
+    names = ["connected", *(REASONS[reason] for reason in reversed(LOSS_COLOURS))]
     edges_s = np.minimum(np.arange(steps + 1) * per_step, max(run.summary["slots"], 1)) * slot_s
 
     with drawing(10, 6.6, path) as figure:

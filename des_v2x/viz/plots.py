@@ -10,7 +10,7 @@ from des_v2x.errors import InputError
 from des_v2x.trace.frame import RoadFrame
 from des_v2x.trace.outages import outage_along_road
 from des_v2x.trace.run import Run
-from des_v2x.trace.selection import Stretch, Window
+from des_v2x.trace.selection import Stretch, Window, rows_on
 from des_v2x.viz.road import draw_handover_graph, draw_outage, draw_space_time
 from des_v2x.viz.style import SUFFIXES, drawing
 from des_v2x.viz.timeline import draw_timeline
@@ -54,10 +54,8 @@ def save_plots(run: Run, out: Path, vehicle: str | None, window: Window, road: S
 def _busiest_car(run: Run, window: Window, road: Stretch | None) -> str | None:
     """The car with the most events there and then; failing that, any car."""
     events = run.read("events", ["vehicle", "x_m", "y_m"], [*window.filters, ("event", "not in", ["enter", "exit"])])
-    if road is not None:
-        events = events[road.holds(RoadFrame.of(run.header).along_of(events), run.header["ring_m"])]
     cars = run.vehicles["vehicle"][run.vehicles["kind"] == "car"]
-    return next(iter([*events["vehicle"].mode(), *cars[:1]]), None)
+    return next(iter([*rows_on(run, road, events)["vehicle"].mode(), *cars[:1]]), None)
 
 
 def _halfway_m(run: Run, vehicle: str, window: Window) -> float | None:

@@ -14,13 +14,14 @@ from matplotlib.ticker import PercentFormatter
 from des_v2x.arrays import Floats
 from des_v2x.phrases import counted
 from des_v2x.trace.frame import RoadFrame
-from des_v2x.trace.outages import outage_along_road
+from des_v2x.trace.graph import handover_graph
+from des_v2x.trace.outages import REASONS, outage_along_road
 from des_v2x.trace.run import Run
-from des_v2x.trace.selection import Stretch, Window
+from des_v2x.trace.selection import Stretch, Window, rows_on
 from des_v2x.traffic.layout import wrap
 from des_v2x.viz.labels import ALONG_ROAD
 from des_v2x.viz.lettering import for_plot
-from des_v2x.viz.style import BLUE, GREEN, GREY, INK, LOSSES, STATE_COLOURS, STATE_NAMES, VERMILION, legend_above
+from des_v2x.viz.style import BLUE, GREEN, GREY, INK, LOSS_COLOURS, STATE_COLOURS, STATE_NAMES, VERMILION, legend_above
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,12 +39,12 @@ def _stations_along_m(run: Run, near: Stretch | None) -> Floats:
 def draw_outage(axes: Axes, run: Run, asked: Stretch | None = None) -> None:
     road, sites_m = outage_along_road(run, asked), _stations_along_m(run, asked)
     sites_m = sites_m if asked is None else sites_m[asked.holds(sites_m, None)]
-    keys: list[Artist] = [Patch(color=colour, label=name) for colour, name in LOSSES.values()]
+    keys: list[Artist] = [Patch(color=colour, label=REASONS[reason]) for reason, colour in LOSS_COLOURS.items()]
     if len(road):
         # Every other step is the gap between two stretches, which is mostly of no length.
-        edges_m, heights = road[["from_m", "to_m"]].to_numpy().ravel(), np.zeros((len(LOSSES), 2 * len(road)))
-        heights[:, ::2] = road[list(LOSSES)].T
-        axes.stackplot(edges_m, heights, colors=[colour for colour, _ in LOSSES.values()], step="post", linewidth=0)
+        edges_m, heights = road[["from_m", "to_m"]].to_numpy().ravel(), np.zeros((len(LOSS_COLOURS), 2 * len(road)))
+        heights[:, ::2] = road[list(LOSS_COLOURS)].T
+        axes.stackplot(edges_m, heights, colors=LOSS_COLOURS.values(), step="post", linewidth=0)
         axes.set_xlim(asked or (edges_m[0], edges_m[-1]))
     if 0 < len(sites_m) <= _MOST_MASTS:
         keys += axes.plot(sites_m, np.full(len(sites_m), -0.04), "^", color=GREEN, markersize=4, label="station")
@@ -100,11 +101,12 @@ def draw_space_time(
 
 def draw_handover_graph(figure: FigureBase, run: Run, asked: Stretch | None, around_m: float | None) -> None:
     """Stations on a line, with an arc for each edge: above it toward the road's end, below it back."""
-    axes, graph = figure.subplots(), run.handover_graph
+    axes, graph = figure.subplots(), handover_graph(run, rows_on(run, asked, run.handovers))
     every_m = dict(zip(run.stations["station"], _stations_along_m(run, asked).tolist(), strict=True))
     nearest = sorted(every_m, key=lambda name: every_m[name] if around_m is None else abs(every_m[name] - around_m))
     if asked is not None:
-        nearest = [name for name in nearest if asked.start_m <= every_m[name] <= asked.end_m]
+        on_it = [name for name in nearest if graph.degree(name) or asked.start_m <= every_m[name] <= asked.end_m]
+        nearest = on_it or nearest[:2]
     names = sorted(nearest[:_GRAPH_STATIONS], key=every_m.__getitem__)
     edges = list(graph.subgraph(names).edges(data=True))
     most = max((edge["weight"] for *_, edge in edges), default=1)
@@ -121,7 +123,7 @@ def draw_handover_graph(figure: FigureBase, run: Run, asked: Stretch | None, aro
     axes.set(yticks=[], ylabel="← back      forward →")
     axes.grid(axis="x", color=GREY, alpha=0.2)
     axes.spines["left"].set_visible(False)
-    axes.set_title(f"Handovers, {len(names)} of {len(every_m)} stations")
+    axes.set_title(f"Handovers{' on the stretch' * (asked is not None)}, {len(names)} of {len(every_m)} stations")
     keys = [
         Line2D([], [], color=BLUE, linewidth=4.4, label=counted(most, "handover")),
         Line2D([], [], color=VERMILION, linewidth=2, label="25% or more are ping-pongs"),

@@ -21,8 +21,7 @@ SERIES = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, INK)
 
 STATE_COLOURS = {"connect": BLUE, "misalign": ORANGE, "idle": INK, "catch_up": PURPLE}
 STATE_NAMES = {"connect": "connected", "misalign": "misaligned", "idle": "idle", "catch_up": "caught up"}
-LOSSES = {"blocked": (INK, "blocked"), "weak": (GREY, "in sight, too weak"), "misaligned": (ORANGE, "out of the beam")}
-"""The colour and the name of each reason to be without a link."""
+LOSS_COLOURS = {"blocked": INK, "weak": GREY, "misaligned": ORANGE}
 SUFFIXES = (".png", ".pdf", ".svg")
 _DPI = 150
 

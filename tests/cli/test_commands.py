@@ -68,6 +68,14 @@ def test_events_are_filtered(highway, cli):
     assert cli("events", highway.path, "--station", "station-3", "--json", "--limit", 1).json["events"] == at_station
 
 
+@pytest.mark.parametrize("command", ["events", "handovers"])
+def test_rows_are_filtered_by_cause_and_by_a_stretch_across_the_seam(highway, cli, command):
+    expected = len(highway.events.query("cause == 'blocked' and (x_m >= 4500 or x_m <= 300)"))
+    assert (
+        cli(command, highway.path, "--cause", "blocked", "--road", "4500:300", "--json").json[command] == expected > 0
+    )
+
+
 def test_handovers_are_filtered(highway, cli):
     events = highway.events
     expected = events[(events.event == "handover") & (events.cause == "blocked") & (events.time_s <= 9)]
@@ -181,6 +189,16 @@ def test_plot_shows_a_stretch_across_the_seam(cli, monkeypatch):
     assert outage.lines[0].get_xdata().tolist() == [4950, 5050]
     assert [label.get_text() for label in graph.get_xticklabels()] == ["before, 4950 m", "after, 5050 m"]
     assert "has no cars" in cli("plot", run.path, "--road", "1000:1100").err
+
+
+def test_the_graph_of_a_stretch_holds_the_stations_that_serve_it(cli, monkeypatch):
+    stations = [("A", 100, 7.4), ("B", 300, 7.4), ("C", 500, 7.4)]
+    run = simulate(placed(stations, [("me", 150, 0, 180)], duration_s=6))
+    figures = []
+    monkeypatch.setattr(Figure, "savefig", lambda figure, path: (figures.append(figure), path.touch()))
+    cli("plot", run.path, "--road", "190:230")
+    graph = figures[-1].axes[0]
+    assert ([label.get_text() for label in graph.get_xticklabels()], len(graph.lines)) == (["A, 100 m", "B, 300 m"], 1)
 
 
 def test_plot_writes_four_pictures(highway, cli):

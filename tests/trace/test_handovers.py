@@ -87,6 +87,16 @@ def test_the_worst_stretch_is_the_gap_between_stations():
     assert worst_stretches(run)[0][:2] == pytest.approx((100 + reach_m, 1000 - reach_m), abs=20)
 
 
+def test_a_hole_ranks_above_the_dips_at_masts_and_is_whole_between_sparse_samples():
+    """Samples are 50 m apart. Of the 2 km ring, no mast reaches from 900 + 117 m to 1600 - 117 m."""
+    masts = [(f"M{x_m}", x_m, 7.4) for x_m in (*range(100, 901, 200), 1600, 1800, 1950)]
+    settings = {"duration_s": 40, "road__length_km": 2, "channel__noise_figure_db": 29, "tracking__slot_s": 1}
+    worst, *others = worst_stretches(simulate(placed(masts, [("me", 0, 0, 180)], **settings)))
+    assert worst[:2] == pytest.approx((1017, 1483), abs=50)
+    assert (worst.outage, worst.reason) == (1, "weak")
+    assert {other.reason for other in others} == {"misaligned"}
+
+
 def test_the_graph_can_not_take_the_place_of_a_table(run, cli):
     result = cli("handovers", run.path, "--graph", run.path / "slots.parquet")
     assert (result.status, "End it in .graphml" in result.err) == (2, True)
