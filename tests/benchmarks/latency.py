@@ -1,5 +1,6 @@
 """How long a user waits: for a command, for the formulas, and for a sweep on one core or two."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -20,6 +21,10 @@ def _time_s(function, *arguments, **options):
 
 
 def commands():
+    import des_v2x
+
+    # As pip does on installing. A checkout has no bytecode where Python is told to write none.
+    compileall.compile_dir(des_v2x.__path__[0], quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         for words in ("--help", "run highway", "replay outputs/highway"):
             command = [sys.executable, "-m", "des_v2x", *words.split()]
