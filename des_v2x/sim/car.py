@@ -6,22 +6,16 @@ from des_v2x.sim.log import BLOCK, CATCH_UP, CONNECT, HANDOVER, IDLE, MISALIGN, 
 from des_v2x.sim.scene import NONE
 from des_v2x.sim.service import BEAM_LOST, CAUGHT_UP, CUT_OFF
 from des_v2x.sim.vehicle import Steps, Vehicle, VisitsNs
+from des_v2x.sim.waking import Bell
 from des_v2x.trace.tables import Event
 
 
 class Car(Vehicle):
     def __init__(
-        self,
-        env: simpy.Environment,
-        log: EventLog,
-        index: int,
-        id: str,
-        visits_ns: VisitsNs,
-        bell: simpy.Event,
-        slot_ns: int,
+        self, env: simpy.Environment, bell: Bell, log: EventLog, index: int, id: str, visits_ns: VisitsNs, slot_ns: int
     ) -> None:
-        super().__init__(env, log, index, id, visits_ns)
-        self._bell, self._slot_ns = bell, slot_ns
+        super().__init__(env, bell, log, index, id, visits_ns)
+        self._slot_ns = slot_ns
         self._state = NONE
 
     @property

@@ -19,7 +19,7 @@ from des_v2x.sim.station import Switchboard
 from des_v2x.sim.survey import Radio, Survey
 from des_v2x.sim.tracking import Tracker
 from des_v2x.sim.vehicle import Steps
-from des_v2x.sim.waking import Bells, Boundary
+from des_v2x.sim.waking import Bell, Boundary
 from des_v2x.streams import KeyedStream, combine
 
 
@@ -35,7 +35,7 @@ class SlotClock:
         self._herald = Herald(radio.sight, len(layout.fleet.ids))
         self._turn_draws = KeyedStream(scenario.seed, "car in turn")
         self.board = Switchboard(np.ones(len(layout.sites.ids), dtype=bool))
-        self.station_bells, self.vehicle_bells = Bells(env, len(layout.sites.ids)), Bells(env, len(layout.fleet.ids))
+        self.station_bell, self.vehicle_bell = Bell(env), Bell(env)
         exit_ns = to_ns(layout.visits.exit_s)
         by_exit = exit_ns.argsort()[: np.count_nonzero(exit_ns < scenario.slot_count * scenario.slot_ns)]
         self._exit_ns, self._exiting = exit_ns[by_exit].tolist(), layout.visits.vehicle[by_exit]
@@ -56,7 +56,7 @@ class SlotClock:
             news = self._herald.compare(scene, service, handovers, leaving)
             recorder.record_slot(news, self._meter.deliver(scene, service, handovers.occurs))
             woken, reports, turns = news.reports()
-            self.vehicle_bells.ring(woken, (scene.start_ns, end_ns, reports, turns))
+            self.vehicle_bell.ring(woken, (scene.start_ns, end_ns, reports, turns))
 
             yield Boundary(self._env, end_ns)
             recorder.record_events(news)
@@ -71,7 +71,7 @@ class SlotClock:
         station = counts[1:].nonzero()[0]
         draws = self._turn_draws.uniform(combine(self._world.station_keys[station], scene.slot))
         picks: list[int] = []
-        yield self.station_bells.ring(
+        yield self.station_bell.ring(
             station.tolist(), (iter(counts[1:][station].tolist()), iter(draws.tolist()), picks)
         )
         sends_to = np.full(len(self.board.is_on), NONE)

@@ -1,6 +1,6 @@
 """The event log: processes note when, who and what, and the rest of each row is filled in once a slot."""
 
-from array import array
+import struct
 
 import numpy as np
 
@@ -25,7 +25,7 @@ class EventLog:
 
     def take(self, boundary_ns: int) -> Ints:
         """Empty the log into rows of times, vehicles and events."""
-        noted = np.frombuffer(array("q", self._numbers), np.int64).reshape(-1, 3)
+        noted = np.frombuffer(struct.pack(f"{len(self._numbers)}q", *self._numbers), np.int64).reshape(-1, 3)
         self._numbers.clear()
         if len(noted) and noted[-1, 0] == boundary_ns:
             # Vehicles that enter right at the boundary belong to the next slot.

@@ -85,13 +85,13 @@ class Simulation:
         clock, slot_ns = self._clock, self.scenario.slot_ns
         places_m = zip(layout.sites.x_m.tolist(), layout.sites.y_m.tolist(), strict=True)
         for index, (name, at_m) in enumerate(zip(layout.sites.ids, places_m, strict=True)):
-            self.stations.append(Station(self.env, clock.board, index, name, at_m, clock.station_bells.each[index]))
+            self.stations.append(Station(self.env, clock.board, index, name, at_m, clock.station_bell))
         for index, visits_ns in enumerate(_visits_ns(layout, self.scenario.slot_count * slot_ns)):
-            common = (self.env, self._log, index, layout.fleet.ids[index], visits_ns)
+            common = (self.env, clock.vehicle_bell, self._log, index, layout.fleet.ids[index], visits_ns)
             if layout.fleet.is_truck[index]:
                 self.trucks.append(Truck(*common))
             else:
-                self.cars.append(Car(*common, clock.vehicle_bells.each[index], slot_ns))
+                self.cars.append(Car(*common, slot_ns))
 
     def wait(self, duration_s: float) -> simpy.Event:
         """A timeout in seconds, for a script's process to yield."""

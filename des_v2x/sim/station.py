@@ -6,6 +6,7 @@ import simpy
 
 from des_v2x.arrays import Bools
 from des_v2x.sim.vehicle import Steps
+from des_v2x.sim.waking import Bell
 
 
 class Switchboard:
@@ -20,12 +21,12 @@ class Station:
     """It is woken at the start of each slot in which cars have chosen it."""
 
     def __init__(
-        self, env: simpy.Environment, board: Switchboard, index: int, id: str, at_m: Sequence[float], bell: simpy.Event
+        self, env: simpy.Environment, board: Switchboard, index: int, id: str, at_m: Sequence[float], bell: Bell
     ) -> None:
         self.id = id
         self.x_m, self.y_m = at_m
         self._board, self._index = board, index
-        env.process(self._serve(bell))
+        bell.add(env.process(self._serve(bell)))
 
     def __repr__(self) -> str:
         return f"<Station {self.id!r}>"
@@ -43,7 +44,7 @@ class Station:
         """From the next slot boundary on (or this one, if it is now), serve again."""
         self._board.is_on[self._index] = True
 
-    def _serve(self, bell: simpy.Event) -> Steps:
+    def _serve(self, bell: Bell) -> Steps:
         while True:
             car_counts, draws, picks = yield bell
             # Other stations' cars hear the beam toward the car picked here. `Tracker` works out all bearings at once.

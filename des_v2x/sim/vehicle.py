@@ -6,6 +6,7 @@ from typing import Any
 import simpy
 
 from des_v2x.sim.log import ENTER, EXIT, EventLog
+from des_v2x.sim.waking import Bell
 
 Steps = Generator[simpy.Event, Any, None]
 VisitsNs = Sequence[tuple[int, int]]
@@ -15,11 +16,13 @@ VisitsNs = Sequence[tuple[int, int]]
 class Vehicle:
     """Its position is a function of time, given by its legs, so a vehicle that only drives is never woken."""
 
-    def __init__(self, env: simpy.Environment, log: EventLog, index: int, id: str, visits_ns: VisitsNs) -> None:
+    def __init__(
+        self, env: simpy.Environment, bell: Bell, log: EventLog, index: int, id: str, visits_ns: VisitsNs
+    ) -> None:
         self.id = id
         self.on_road = False
-        self._env, self._log, self._index = env, log, index
-        env.process(self._live(visits_ns))
+        self._env, self._bell, self._log, self._index = env, bell, log, index
+        bell.add(env.process(self._live(visits_ns)))
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.id!r}>"

@@ -1,6 +1,7 @@
 """How the slot clock and the other processes meet in SimPy's queue."""
 
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import simpy
@@ -16,19 +17,21 @@ class Boundary(simpy.Event):
         env.schedule(self, EventPriority(NORMAL + 1), at_ns - env.now)
 
 
-class Bells:
-    """An event for each process to wait for, again and again. A bell itself never fires."""
+class Bell(simpy.Event):
+    """What many processes wait for, again and again. It never fires itself, and `ring` wakes only some of them."""
 
-    def __init__(self, env: simpy.Environment, count: int) -> None:
-        self._env = env
-        self.each = [env.event() for _ in range(count)]
-        self._waiters = [bell.callbacks for bell in self.each]
+    def __init__(self, env: simpy.Environment) -> None:
+        super().__init__(env)
+        # The listeners are known already. A list of waiters for each would cost a tenth of a run's time.
+        self.callbacks = deque(maxlen=0)  # type: ignore[assignment]
+        self._listeners: list[Callable[[simpy.Event], None]] = []
+
+    def add(self, process: simpy.Process) -> None:
+        """Processes are numbered in the order in which they are added."""
+        self._listeners.append(process._resume)
 
     def ring(self, which: Iterable[int], message: Any) -> simpy.Event:
-        """Wake some of the processes, in order, and hand each the message.
-
-        The waiters are moved to one event for them all, which costs a single entry in SimPy's queue.
-        """
-        call, waiters = self._env.event(), self._waiters
-        call.callbacks = [waiters[index].pop() for index in which]
+        """Wake these processes, which must be waiting for the bell, in order. It takes one entry in SimPy's queue."""
+        call, listeners = self.env.event(), self._listeners
+        call.callbacks = [listeners[index] for index in which]
         return call.succeed(message)

@@ -117,9 +117,9 @@ def test_only_cars_with_news_are_woken():
     """Standing cars without fading have nothing to log after the first slot."""
     quiet = {"cars.speed_kmh": 0, "trucks.speed_kmh": 0, "channel.fading": "none", "stations.at": [{"x_m": 0}]}
     simulation, woken = Simulation(load_scenario("highway", {**quiet, "duration_s": 3})), []
-    bells = simulation._clock.vehicle_bells
-    ring = bells.ring
-    bells.ring = lambda which, message: (woken.append(len(which)), ring(which, message))[1]
+    bell = simulation._clock.vehicle_bell
+    ring = bell.ring
+    bell.ring = lambda which, message: (woken.append(len(which)), ring(which, message))[1]
     simulation.run()
     assert woken == [100] + [0] * 9
 
