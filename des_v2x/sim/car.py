@@ -6,7 +6,7 @@ from des_v2x.sim.log import BLOCK, CATCH_UP, CONNECT, HANDOVER, IDLE, MISALIGN, 
 from des_v2x.sim.scene import NONE
 from des_v2x.sim.service import BEAM_LOST, CAUGHT_UP, CUT_OFF
 from des_v2x.sim.vehicle import Steps, Vehicle, VisitsNs
-from des_v2x.sim.waking import Bell
+from des_v2x.sim.waking import Alarm, Bell
 from des_v2x.trace.tables import Event
 
 
@@ -24,7 +24,7 @@ class Car(Vehicle):
         return Event.words()[self._state] if self.on_road and self._state != NONE else None
 
     def _live(self, visits_ns: VisitsNs) -> Steps:
-        log, wait, me, bell = self._log.add, self._env.timeout, self._index, self._bell
+        log, wait, me, bell = self._log.add, Alarm(self._env).after, self._index, self._bell
         for enter_ns, exit_ns in visits_ns:
             self._state = NONE
             yield from self._enter(enter_ns)

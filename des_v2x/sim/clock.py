@@ -19,7 +19,7 @@ from des_v2x.sim.station import Switchboard
 from des_v2x.sim.survey import Radio, Survey
 from des_v2x.sim.tracking import Tracker
 from des_v2x.sim.vehicle import Steps
-from des_v2x.sim.waking import Bell, Boundary
+from des_v2x.sim.waking import LAST, Alarm, Bell
 from des_v2x.streams import KeyedStream, combine
 
 
@@ -42,7 +42,8 @@ class SlotClock:
 
     def tick(self, recorder: Recorder, goes_on: Callable[[int], bool]) -> Steps:
         """`goes_on` is asked after each slot, with the number of slots done."""
-        yield Boundary(self._env, 0)
+        boundary = Alarm(self._env, LAST)
+        yield boundary.after(0)
         for slot in range(self._slot_count):
             scene = Scene(self._world, slot)
             end_ns = scene.start_ns + self._world.slot_ns
@@ -58,7 +59,7 @@ class SlotClock:
             woken, reports, turns = news.reports()
             self.vehicle_bell.ring(woken, (scene.start_ns, end_ns, reports, turns))
 
-            yield Boundary(self._env, end_ns)
+            yield boundary.after(self._world.slot_ns)
             recorder.record_events(news)
             for part in (self._association, self._herald, self._meter) if len(leaving) else ():
                 part.forget(leaving)
@@ -71,9 +72,7 @@ class SlotClock:
         station = counts[1:].nonzero()[0]
         draws = self._turn_draws.uniform(combine(self._world.station_keys[station], scene.slot))
         picks: list[int] = []
-        yield self.station_bell.ring(
-            station.tolist(), (iter(counts[1:][station].tolist()), iter(draws.tolist()), picks)
-        )
+        yield self.station_bell.ring(station.data, (iter(counts[1:][station].data), iter(draws.data), picks))
         sends_to = np.full(len(self.board.is_on), NONE)
         sends_to[station] = chosen.argsort(kind="stable")[counts.cumsum()[station] + np.array(picks, np.int64)]
         return sends_to

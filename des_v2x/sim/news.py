@@ -1,6 +1,6 @@
 """What a slot holds for each car that differs from the slot before. Only cars with such news are woken."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -28,8 +28,8 @@ class News(NamedTuple):
     has_news: Bools
     new_outages: int
 
-    def reports(self) -> tuple[list[int], Iterator[Report], TurnsByVehicle]:
-        """The vehicles to wake, and their reports in that order."""
+    def reports(self) -> tuple[Sequence[int], Iterator[Report], TurnsByVehicle]:
+        """The vehicles to wake, and their reports in that order. An array's `data` yields Python numbers on demand."""
         scene, service, turns = self.scene, self.service, self.turns
         rows, after_ns = self.has_news.nonzero()[0], service.connected_ns.copy()
         after_ns[service.catch_ups.row] = service.catch_ups.at_ns
@@ -41,8 +41,8 @@ class News(NamedTuple):
             each = zip(delay_ns.tolist(), (turns.hidden_by != CLEAR).tolist(), strict=True)
             for vehicle, turn in zip(scene.cars.vehicle[turns.row].tolist(), each, strict=True):
                 by_vehicle.setdefault(vehicle, []).append(turn)
-        reports = zip(*[column[rows].tolist() for column in columns], strict=True)
-        return scene.cars.vehicle[rows].tolist(), reports, by_vehicle
+        reports = zip(*[column[rows].data for column in columns], strict=True)
+        return scene.cars.vehicle[rows].data, reports, by_vehicle
 
 
 class Herald:

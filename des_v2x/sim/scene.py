@@ -92,8 +92,8 @@ class Scene:
     def links(self, row: Ints, station: Ints, precision: type[np.floating] = np.float64) -> "Links":
         """The links from cars to stations; the two arrays broadcast against each other."""
         layout = self.world.layout
-        dx_m = wrap(layout.sites.x_m[station] - self.cars.x_m[row], layout.ring_m)
-        dy_m = layout.sites.y_m[station] - self.cars.y_m[row]
+        dx_m = wrap(layout.sites.x_m.take(station) - self.cars.x_m[row], layout.ring_m)
+        dy_m = layout.sites.y_m.take(station) - self.cars.y_m[row]
         return Links(self, row, station, dx_m.astype(precision, copy=False), dy_m.astype(precision, copy=False))
 
     def motion(self, links: "Links") -> "Motion":
@@ -183,11 +183,11 @@ class Links:
     @property
     def lasting_keys(self) -> Keys:
         """For draws that a link keeps from slot to slot."""
-        return self.scene.car_keys[self.row] + self.scene.world.station_keys[self.station]
+        return self.scene.car_keys[self.row] + self.scene.world.station_keys.take(self.station)
 
     @property
     def slot_keys(self) -> Keys:
         """For draws that hold for this slot."""
         if self._slot_keys is None:
-            self._slot_keys = self.scene.slot_keys[self.row] + self.scene.world.station_keys[self.station]
+            self._slot_keys = self.scene.slot_keys[self.row] + self.scene.world.station_keys.take(self.station)
         return self._slot_keys

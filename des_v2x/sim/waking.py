@@ -7,14 +7,21 @@ from typing import Any
 import simpy
 from simpy.events import NORMAL, EventPriority
 
+LAST = EventPriority(NORMAL + 1)
+"""After all ordinary events of an instant. A slot starts with them done."""
 
-class Boundary(simpy.Event):
-    """A timeout that comes after all ordinary events of its instant, so that a slot starts with them done."""
 
-    def __init__(self, env: simpy.Environment, at_ns: int) -> None:
+class Alarm(simpy.Event):
+    """One process's timeout, which is set anew once it has fired. That is quicker than making a new one."""
+
+    def __init__(self, env: simpy.Environment, priority: EventPriority = NORMAL) -> None:
         super().__init__(env)
-        self._ok, self._value = True, None
-        env.schedule(self, EventPriority(NORMAL + 1), at_ns - env.now)
+        self._ok, self._value, self._priority = True, None, priority
+
+    def after(self, delay_ns: int) -> simpy.Event:
+        self.callbacks = []
+        self.env.schedule(self, self._priority, delay_ns)
+        return self
 
 
 class Bell(simpy.Event):
@@ -22,7 +29,7 @@ class Bell(simpy.Event):
 
     def __init__(self, env: simpy.Environment) -> None:
         super().__init__(env)
-        # The listeners are known already. A list of waiters for each would cost a tenth of a run's time.
+        # The listeners are known already. Noting each of them at each wait would slow a large run.
         self.callbacks = deque(maxlen=0)  # type: ignore[assignment]
         self._listeners: list[Callable[[simpy.Event], None]] = []
 

@@ -132,6 +132,7 @@ class _TableWriter:
             use_dictionary=list(self._words),
             write_statistics=[name for name in ("time_s", "start_s", "end_s") if name in schema.names],
             compression="snappy",
+            write_batch_size=16_384,
         )
 
     def add(self, rows: Columns) -> None:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from tests.benchmarks import yardsticks
 from tests.benchmarks.isolated import isolated
 
-ROUNDS = 3
+ROUNDS = 5
 STANDARD = {"road.length_km": 50, "cars.density_per_km": 20, "duration_s": 300}
 STREET = {
     "road.length_km": 4,
