@@ -9,8 +9,8 @@ from des_v2x.scenario import NS_PER_S
 from des_v2x.sim.news import News
 from des_v2x.sim.scene import NONE, Scene, on_ring, to_ns
 from des_v2x.sim.sight import BUILDING
+from des_v2x.trace.parquet import Columns
 from des_v2x.trace.tables import Cause, Event
-from des_v2x.trace.writer import Columns
 
 CONNECT, MISALIGN, IDLE, CATCH_UP, HANDOVER, BLOCK, UNBLOCK, ENTER, EXIT = (event.value for event in Event)
 

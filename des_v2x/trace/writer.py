@@ -4,29 +4,22 @@ import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Protocol
 
-import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
-from numpy.typing import NDArray
 
 from des_v2x.errors import InputError
 from des_v2x.files import save_text, writing_to
 from des_v2x.folders import is_free, lock, numbered
 from des_v2x.scenario import Scenario, to_toml
 from des_v2x.serialising import to_json
+from des_v2x.trace.parquet import Columns, TableWriter
 from des_v2x.trace.run import HEADER_FILE, SCENARIO_FILE, read_header
 from des_v2x.trace.summary import Header
 from des_v2x.trace.tables import SCHEMAS
 
-Columns = Mapping[str, NDArray[Any]]
-"""Rows of a table. A text column holds indices into that column's words; a negative one is null."""
-
 OVERVIEW_FILE = "overview.png"
 _OWN_FILES = {HEADER_FILE, SCENARIO_FILE, OVERVIEW_FILE, *(f"{table}.parquet" for table in SCHEMAS)}
-_GROUP_ROWS = 100_000
-_GROUP_PIECES = 1000
 
 
 class Sink(Protocol):
@@ -40,7 +33,7 @@ class RunWriter:
         """The caller has `claimed` the folder."""
         self._out = out
         self._words = {column: pa.array(texts, pa.string()) for column, texts in words.items()}
-        self._tables: dict[str, _TableWriter] = {}
+        self._tables: dict[str, TableWriter] = {}
         # Inside the old run's folder, since its parent may be closed to us or on another disk.
         self.folder = out if is_free(out) else next(place for place in numbered(out / "new") if not place.exists())
 
@@ -50,14 +43,11 @@ class RunWriter:
             save_text(to_json(header), self.folder / HEADER_FILE)
             (self.folder / SCENARIO_FILE).write_text(to_toml(scenario), encoding="utf-8")
             for name, schema in SCHEMAS.items():
-                self._tables[name] = _TableWriter(self.folder / f"{name}.parquet", schema, self._words)
+                self._tables[name] = TableWriter(self.folder / f"{name}.parquet", schema, self._words)
 
     def add(self, table: str, rows: Columns) -> None:
-        writer = self._tables[table]
-        writer.add(rows)
-        if writer.is_full:
-            with writing_to(self._out):
-                writer.flush()
+        with writing_to(self._out):
+            self._tables[table].add(rows)
 
     def finish(self, header: Header) -> None:
         """Close the tables, then mark the run as readable. `folder` is afterwards where the run is."""
@@ -115,45 +105,3 @@ def check_target(out: Path, force: bool) -> None:
         raise InputError(f"{out} exists and is not a run, so it is never replaced. Choose another --out.") from None
     if not force:
         raise InputError(f"{out} already holds a run. Choose another --out, or replace it with --force.")
-
-
-class _TableWriter:
-    def __init__(self, path: Path, schema: pa.Schema, words: Mapping[str, pa.Array]) -> None:
-        self._words = {field.name: words[field.name] for field in schema if field.type == pa.string()}
-        coded = pa.dictionary(pa.int32(), pa.string())
-        self._schema = pa.schema([(f.name, coded if f.name in self._words else f.type) for f in schema])
-        self._pieces: list[Columns] = []
-        self._rows = 0
-        # Without the stored Arrow schema, readers get plain strings where we wrote dictionaries.
-        self._file = pq.ParquetWriter(
-            path,
-            self._schema,
-            store_schema=False,
-            use_dictionary=list(self._words),
-            write_statistics=[name for name in ("time_s", "start_s", "end_s") if name in schema.names],
-            compression="snappy",
-            write_batch_size=16_384,
-        )
-
-    def add(self, rows: Columns) -> None:
-        self._pieces.append(rows)
-        self._rows += len(next(iter(rows.values())))
-
-    @property
-    def is_full(self) -> bool:
-        return self._rows >= _GROUP_ROWS or len(self._pieces) >= _GROUP_PIECES
-
-    def flush(self) -> None:
-        if self._rows:
-            self._file.write_table(pa.table([self._column(field) for field in self._schema], schema=self._schema))
-        self._pieces, self._rows = [], 0
-
-    def close(self) -> None:
-        self._file.close()
-
-    def _column(self, field: pa.Field) -> pa.Array:
-        values = np.concatenate([piece[field.name] for piece in self._pieces])
-        if field.name not in self._words:
-            return pa.array(values, field.type, from_pandas=True)
-        codes = pa.array(values.astype(np.int32), mask=values < 0)
-        return pa.DictionaryArray.from_arrays(codes, self._words[field.name], safe=False)

@@ -8,12 +8,13 @@ import time
 import tracemalloc
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
 from des_v2x import InputError, Simulation, load_scenario, open_run, simulate
-from des_v2x.trace import writer
+from des_v2x.trace import parquet
 
 SHORT = load_scenario("highway", {"duration_s": 0.9, "road.length_km": 1})
 WORDS = "run", "highway", "--set", "duration_s=0.9", "--set", "road.length_km=1"
@@ -117,7 +118,7 @@ def test_damage_is_named(tmp_path, cli):
 
 
 def test_memory_does_not_grow_with_duration(monkeypatch):
-    monkeypatch.setattr(writer, "_GROUP_ROWS", 1000)
+    monkeypatch.setattr(parquet, "_GROUP_ROWS", 1000)
     peaks = []
     for duration_s in (3, 9, 90):
         tracemalloc.start()
@@ -199,3 +200,18 @@ def test_settings_in_the_place_of_the_folder_are_refused():
     for start in (lambda out: simulate(SHORT, out), Simulation(SHORT).run):
         with pytest.raises(InputError, match="load_scenario"):
             start({"seed": 1})
+
+
+@pytest.mark.parametrize("counts", [[], [4], [0, 3, 1, 9, 2]])
+def test_rows_come_back_whole_however_they_fall_into_groups(tmp_path, monkeypatch, counts):
+    monkeypatch.setattr(parquet, "_GROUP_ROWS", 4)
+    schema = pa.schema([("name", pa.string()), ("level", pa.float64()), ("odd", pa.bool_())])
+    table = parquet.TableWriter(tmp_path / "t", schema, {"name": pa.array(["a", "b"])})
+    numbers = np.arange(sum(counts))
+    for n in np.split(numbers, np.cumsum(counts, dtype=int)[:-1]):
+        table.add({"name": n % 3 - 1, "level": np.where(n % 5, n, np.nan), "odd": n % 2 == 1})
+    table.flush()
+    table.close()
+    assert pq.read_table(tmp_path / "t").to_pylist() == [
+        {"name": [None, "a", "b"][n % 3], "level": n if n % 5 else None, "odd": n % 2 == 1} for n in numbers.tolist()
+    ]
