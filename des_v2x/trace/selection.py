@@ -64,7 +64,12 @@ class Stretch(NamedTuple):
         return along_m if ring_m is None else self.middle_m + wrap(along_m - self.middle_m, ring_m)
 
     def holds(self, along_m: Floats, ring_m: float | None) -> Bools:
-        return abs(self.nearest_lap(along_m, ring_m) - self.middle_m) <= self.length_m / 2
+        return self.touches(along_m, along_m, ring_m)
+
+    def touches(self, low_m: Floats, high_m: Floats, ring_m: float | None) -> Bools:
+        """Whether any part of each span lies on the stretch."""
+        apart_m = abs(wrap((low_m + high_m) / 2 - self.middle_m, ring_m))
+        return apart_m <= (high_m - low_m + self.length_m) / 2
 
     def widened(self, margin_m: float) -> "Stretch":
         return Stretch(self.start_m - margin_m, self.end_m + margin_m)

@@ -12,7 +12,7 @@ from des_v2x.trace.run import Run
 from des_v2x.trace.selection import Stretch, Window
 from des_v2x.traffic.layout import wrap
 from des_v2x.viz.replay.road import Road
-from des_v2x.viz.replay.rows import Rows, floats, numbers, place_at, touches
+from des_v2x.viz.replay.rows import Rows, floats, numbers, place_at
 
 _BEYOND_CAR_M = 4.0
 
@@ -93,7 +93,7 @@ def assemble(
     if held is not None:
         named = pd.concat([rows.slots["station"], rows.events["station"], rows.events["from_station"]]).dropna()
         along_m = floats(stations, "along_m")
-        stations = stations[touches(held, along_m, along_m, road.ring_m) | stations["station"].isin(named)]
+        stations = stations[held.holds(along_m, road.ring_m) | stations["station"].isin(named)]
     stations = stations.reset_index(drop=True)
     known = {"vehicle": vehicles["vehicle"], "station": stations["station"], "from_station": stations["station"]}
     legs, slots, events = (

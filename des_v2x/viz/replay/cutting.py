@@ -18,7 +18,6 @@ from des_v2x.viz.replay.rows import (
     read_legs,
     read_stations,
     slots_within,
-    touches,
     travel_m,
     whole_slots,
 )
@@ -143,7 +142,7 @@ class _Cutter:
             return liveliest(events[is_own], window, scene_s, math.inf)
         if stretch is not None:
             along_m = floats(events, "along_m")
-            return liveliest(events[touches(stretch, along_m, along_m, self.road.ring_m)], window, scene_s, math.inf)
+            return liveliest(events[stretch.holds(along_m, self.road.ring_m)], window, scene_s, math.inf)
         near = at_stations(events, self._stations, length_m / 3)
         return liveliest(near, window, scene_s, 0.7 * length_m) or liveliest(events, window, scene_s, length_m)
 

@@ -14,7 +14,7 @@ from des_v2x.trace.tables import Event
 from des_v2x.viz.replay import look
 from des_v2x.viz.replay.clip import Clip
 from des_v2x.viz.replay.road import TRACK_WIDTH_M
-from des_v2x.viz.replay.rows import floats, numbers, touches
+from des_v2x.viz.replay.rows import floats, numbers
 from des_v2x.viz.style import STATE_NAMES
 
 _SCRIPTS = "recording words surface camera ground stage overview strip journal controls player"
@@ -38,7 +38,7 @@ def _document(clip: Clip) -> dict[str, object]:
     road, view, events = clip.road, clip.view, clip.events
     tracks_m = road.tracks_m
     if clip.held is not None:
-        tracks_m = tracks_m[touches(clip.held, tracks_m[:, ::2].min(axis=1), tracks_m[:, ::2].max(axis=1), None)]
+        tracks_m = tracks_m[clip.held.touches(tracks_m[:, ::2].min(axis=1), tracks_m[:, ::2].max(axis=1), None)]
     blockers, causes = (events[column].dropna().drop_duplicates() for column in ("blocker", "cause"))
     events = events.assign(
         event=numbers(events["event"], pd.Series(Event.words())),

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from des_v2x.arrays import Bools, Floats, Ints
+from des_v2x.arrays import Floats, Ints
 from des_v2x.scenario import NS_PER_S
 from des_v2x.trace.frame import RoadFrame
 from des_v2x.trace.run import Run
 from des_v2x.trace.selection import Stretch, Window
-from des_v2x.traffic.layout import wrap
 
 _SLOT_COLUMNS = "slot time_s vehicle x_m y_m station los sinr_db covered throughput_bps aim_deg"
 
@@ -44,7 +43,7 @@ class Rows:
 
     def passing(self, stretch: Stretch, window: Window, ring_m: float | None) -> "Rows":
         """All the rows of the vehicles that touch the stretch within the window."""
-        ids = self.legs["vehicle"][touches(stretch, *travel_m(self.legs, window), ring_m)].unique()
+        ids = self.legs["vehicle"][stretch.touches(*travel_m(self.legs, window), ring_m)].unique()
         return Rows(*(table[table["vehicle"].isin(ids)] for table in (self.legs, self.slots, self.events)))
 
 
@@ -103,11 +102,6 @@ def travel_m(legs: pd.DataFrame, window: Window) -> tuple[Floats, Floats]:
     """The lowest and the highest place along the road that each leg reaches in the window."""
     first_m, last_m = (place_at(legs, time_s)[0] for time_s in window)
     return np.minimum(first_m, last_m), np.maximum(first_m, last_m)
-
-
-def touches(stretch: Stretch, low_m: Floats, high_m: Floats, ring_m: float | None) -> Bools:
-    apart_m = np.abs(wrap((low_m + high_m) / 2 - stretch.middle_m, ring_m))
-    return apart_m <= (high_m - low_m + stretch.length_m) / 2
 
 
 def _turned(
