@@ -21,21 +21,13 @@ _NS_PER_US = NS_PER_S // US_PER_S
 
 
 def build_layout(scenario: Scenario, progress: Progress = silent) -> Layout:
-    layout = _generated(scenario) if scenario.traffic.file is None else _recorded(scenario, progress)
-    if BUILDING in layout.fleet.ids and layout.fleet.is_truck[layout.fleet.ids.index(BUILDING)]:
-        raise InputError(f"{scenario.traffic.file} {NO_BUILDING}")
-    return layout
-
-
-def _generated(scenario: Scenario) -> Layout:
-    sites, notes = stations_on_ring(scenario)
-    return replace(ring_layout(scenario, sites), notes=tuple(notes))
-
-
-def _recorded(scenario: Scenario, progress: Progress) -> Layout:
+    if scenario.traffic.file is None:
+        sites, notes = stations_on_ring(scenario)
+        return replace(ring_layout(scenario, sites), notes=tuple(notes))
     recording = read_recording(scenario, progress)
     span_s = recording.span_us / US_PER_S
     _check_cut(scenario, recording)
+    _check_truck_ids(scenario, recording.fleet)
     _check_truck_sizes(scenario, recording.fleet)
     slots = _slot_count(scenario, span_s)
     _check_run_size(scenario, recording, slots)
@@ -78,6 +70,11 @@ def _check_cut(scenario: Scenario, recording: Recording) -> None:
             cure = "That leaves less than one slot to run. Write it again."
         last_us = recording.timeline.offset_us + recording.span_us
         raise InputError(f"{recording.path} is cut off. Its last whole time step is at {seconds(last_us)} s. {cure}")
+
+
+def _check_truck_ids(scenario: Scenario, fleet: Fleet) -> None:
+    if BUILDING in fleet.ids and fleet.is_truck[fleet.ids.index(BUILDING)]:
+        raise InputError(f"{scenario.traffic.file} {NO_BUILDING}")
 
 
 def _check_truck_sizes(scenario: Scenario, fleet: Fleet) -> None:

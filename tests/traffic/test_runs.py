@@ -158,3 +158,9 @@ def test_a_yaw_is_read_in_degrees_or_named_as_unread(tmp_path, heading, read_deg
     run = simulate(load_scenario("highway", {"traffic.file": tmp_path / "t.csv"}))
     assert run.legs.heading_deg[0] == pytest.approx(read_deg)
     assert (f"Columns of t.csv that were not read: '{heading}'." in run.summary["notes"]) == (not read_deg)
+
+
+def test_a_recorded_truck_may_not_be_called_building(tmp_path):
+    (tmp_path / "t.csv").write_text("time,id,x,y,class\n0,building,0,0,truck\n1,building,30,0,truck\n")
+    with pytest.raises(InputError, match=r"t\.csv names a truck 'building'.*Rename that truck"):
+        simulate(load_scenario("highway", {"traffic.file": tmp_path / "t.csv"}))
